@@ -1,0 +1,3 @@
+//! The `proxnet` command.
+
+fn main() {}

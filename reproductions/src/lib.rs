@@ -1,0 +1,3 @@
+//! Numerical sections of the papers, regenerated as reports.
+
+pub mod report;

@@ -1,0 +1,4 @@
+//! Algorithms for distributed nonconvex optimisation.
+
+pub mod input;
+pub mod problem;

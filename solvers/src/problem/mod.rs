@@ -1,0 +1,5 @@
+//! What is minimised.
+
+mod features;
+
+pub use features::Features;

@@ -1,0 +1,1 @@
+//! Published bounds and lemmas as property tests.
