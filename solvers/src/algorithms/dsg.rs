@@ -1,0 +1,58 @@
+//! The distributed subgradient method.
+
+use super::{pieces, tuning};
+use crate::exchange::{Layout, Method, Turn};
+use crate::network::Network;
+use crate::problem::Problem;
+use crate::{Error, Schedule};
+
+/// DSG (Nedić and Ozdaglar, 2009). With a constant step it stops short of a stationary point.
+///
+/// ```text
+/// x⁺ = W x − α ∇f(x)
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Dsg {
+    step: Schedule,
+}
+
+impl Dsg {
+    /// The method with step α, a number or a [`Schedule`].
+    pub fn new(step: impl Into<Schedule>) -> Result<Self, Error> {
+        Ok(Self { step: step.into().validate("step")? })
+    }
+
+    /// The step 1/(L √r).
+    pub fn auto(problem: &Problem) -> Result<Self, Error> {
+        Self::new(tuning::diminishing_step(problem))
+    }
+
+    /// The step.
+    pub fn step(&self) -> Schedule {
+        self.step
+    }
+}
+
+impl Method for Dsg {
+    type Cache = ();
+
+    fn layout(&self, problem: &Problem, network: &Network) -> Result<Layout, Error> {
+        if !(network.is_row_stochastic() && network.is_column_stochastic()) {
+            return Err(Error::Unsupported(
+                "it needs doubly stochastic weights, such as Metropolis on an undirected network"
+                    .into(),
+            ));
+        }
+        let d = problem.dimension();
+        Ok(Layout::new(d + 1, d).with_scratch(d))
+    }
+
+    fn update(&self, mut turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {
+        let [x, step] = pieces(turn.state, [turn.oracle.dimension(), 1]);
+        step[0] = self.step.next(turn.iteration, step[0]);
+        turn.oracle.gradient(x, turn.scratch);
+        turn.inbox.mix(x);
+        x.iter_mut().zip(turn.scratch).for_each(|(x, gradient)| *x -= step[0] * *gradient);
+        Ok(())
+    }
+}

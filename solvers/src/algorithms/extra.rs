@@ -1,0 +1,112 @@
+//! EXTRA.
+
+use super::{pieces, tuning};
+use crate::error::positive;
+use crate::exchange::{Layout, Method, Turn};
+use crate::network::Network;
+use crate::problem::Problem;
+use crate::{Error, Schedule};
+
+/// EXTRA (Shi, Ling, Wu and Yin, 2015), with the second matrix W̃ = (I + W)/2 and g = ∇f(x).
+///
+/// ```text
+/// x¹ = W x⁰ − α g⁰,    x^{r+1} = (I + W) x^r − W̃ x^{r−1} − α (g^r − g^{r−1})
+/// ```
+///
+/// If the step changes, each gradient keeps the step with which it first entered.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Extra {
+    step: Schedule,
+    /// Agent i steps by `factors[i]` times `step`; empty if all step alike.
+    factors: Vec<f64>,
+}
+
+impl Extra {
+    /// The method with step α, a number or a [`Schedule`].
+    pub fn new(step: impl Into<Schedule>) -> Result<Self, Error> {
+        Ok(Self { step: step.into().validate("step")?, factors: Vec::new() })
+    }
+
+    /// A constant step a little below the edge of stability.
+    pub fn auto(problem: &Problem, network: &Network) -> Result<Self, Error> {
+        Self::new(tuning::extra_step(problem, network)?)
+    }
+
+    /// Gives agent i the step α_i = `factors[i]` α. The limit minimises Σ f_i only if w_ij / α_i is
+    /// symmetric, so other weights are refused.
+    pub fn with_agent_factors(self, factors: Vec<f64>) -> Result<Self, Error> {
+        factors.iter().try_for_each(|&factor| positive("factors", factor).map(drop))?;
+        Ok(Self { factors, ..self })
+    }
+
+    /// The step.
+    pub fn step(&self) -> Schedule {
+        self.step
+    }
+
+    fn factor(&self, agent: usize) -> f64 {
+        self.factors.get(agent).copied().unwrap_or(1.0)
+    }
+}
+
+/// One entry of the recursion. `memory` holds W̃ x^{r−1} − α g^{r−1}; starting it at x⁰ gives x¹.
+#[inline]
+pub(super) fn recur(x: &mut f64, memory: &mut f64, mixed: f64, descent: f64) {
+    let next = (*x - *memory) + (mixed - descent);
+    *memory = (*x + mixed) / 2.0 - descent;
+    *x = next;
+}
+
+/// Checks that rows sum to 1 and that w_ij / `factor(i)` is symmetric.
+pub(super) fn check_weights(network: &Network, factor: impl Fn(usize) -> f64) -> Result<(), Error> {
+    if network.fixed_undirected().is_none() {
+        return Err(Error::Unsupported("it needs a fixed, undirected network".into()));
+    }
+    let mixing = network.mixing(1);
+    let balanced = mixing.iter().all(|(weight, (i, j))| {
+        let (there, back) = (weight / factor(i), mixing.get(j, i).unwrap_or(&0.0) / factor(j));
+        (there - back).abs() <= 8.0 * f64::EPSILON * there
+    });
+    if balanced && network.is_row_stochastic() {
+        Ok(())
+    } else {
+        Err(Error::Unsupported("it needs symmetric mixing weights, such as Metropolis".into()))
+    }
+}
+
+impl Method for Extra {
+    type Cache = ();
+
+    fn layout(&self, problem: &Problem, network: &Network) -> Result<Layout, Error> {
+        if ![0, problem.agents()].contains(&self.factors.len()) {
+            return Err(Error::Data(format!(
+                "there are {} step factors for {} agents",
+                self.factors.len(),
+                problem.agents()
+            )));
+        }
+        check_weights(network, |agent| self.factor(agent))?;
+        let d = problem.dimension();
+        Ok(Layout::new(2 * d + 1, d).with_scratch(2 * d))
+    }
+
+    fn start(&self, turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {
+        let d = turn.oracle.dimension();
+        turn.state.copy_within(..d, d);
+        Ok(())
+    }
+
+    fn update(&self, mut turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {
+        let d = turn.oracle.dimension();
+        let [x, memory, step] = pieces(turn.state, [d, d, 1]);
+        let [mixed, gradient] = pieces(turn.scratch, [d, d]);
+        step[0] = self.step.next(turn.iteration, step[0]);
+        let own_step = step[0] * self.factor(turn.oracle.agent());
+        turn.inbox.mix(mixed);
+        turn.oracle.gradient(x, gradient);
+        for j in 0..d {
+            recur(&mut x[j], &mut memory[j], mixed[j], own_step * gradient[j]);
+        }
+        Ok(())
+    }
+}

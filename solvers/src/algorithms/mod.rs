@@ -1,0 +1,36 @@
+//! The algorithms, a file each. `auto` constructors pick parameters that work in practice; the
+//! proved ranges are in the `proxnet-theory` crate.
+//!
+//! "The Prox-PDA paper" is Hong, Hajinezhad and Zhao, *Prox-PDA: The Proximal Primal-Dual Algorithm
+//! for Fast Distributed Nonconvex Optimization and Learning Over Networks*, ICML 2017.
+
+mod constrained_prox_pda;
+mod dsg;
+mod dual;
+mod extra;
+mod extra_ao;
+mod prox_gpda;
+mod prox_pda;
+mod prox_pda_factorisation;
+mod subgradient_push;
+mod subproblem;
+mod tuning;
+
+pub use constrained_prox_pda::ConstrainedProxPda;
+pub use dsg::Dsg;
+pub use extra::Extra;
+pub use extra_ao::ExtraAo;
+pub use prox_gpda::ProxGpda;
+pub use prox_pda::ProxPda;
+pub use prox_pda_factorisation::ProxPdaFactorisation;
+pub use subgradient_push::SubgradientPush;
+
+/// Cuts consecutive pieces of the given lengths from the front of `buffer`.
+#[inline]
+fn pieces<const N: usize>(mut buffer: &mut [f64], lengths: [usize; N]) -> [&mut [f64]; N] {
+    lengths.map(|length| {
+        let (piece, rest) = std::mem::take(&mut buffer).split_at_mut(length);
+        buffer = rest;
+        piece
+    })
+}

@@ -1,0 +1,74 @@
+//! Why a problem, a network or a method was refused.
+
+/// An error in setting up or running a method.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A number is outside its range.
+    #[error("`{name}` must be {requirement}, but it is {value}")]
+    #[non_exhaustive]
+    Parameter {
+        /// The parameter's name.
+        name: &'static str,
+        /// What was given.
+        value: f64,
+        /// What is needed.
+        requirement: &'static str,
+    },
+    /// Sizes disagree, or the data cannot be used.
+    #[error("{0}")]
+    Data(String),
+    /// The graph or its weights are malformed.
+    #[error("{0}")]
+    Graph(String),
+    /// Some agent cannot reach another.
+    #[error("the network is not connected: no path leads from node {from} to node {to}")]
+    #[non_exhaustive]
+    Disconnected {
+        /// A node.
+        from: usize,
+        /// A node that `from` cannot reach.
+        to: usize,
+    },
+    /// The method cannot take this problem or network.
+    #[error("{0}")]
+    Unsupported(String),
+    /// A step's minimisation has no unique solution, or was not solved to its accuracy.
+    #[error("{0}")]
+    Subproblem(String),
+}
+
+fn require(
+    name: &'static str,
+    value: f64,
+    met: bool,
+    requirement: &'static str,
+) -> Result<f64, Error> {
+    if met && value.is_finite() {
+        Ok(value)
+    } else {
+        Err(Error::Parameter { name, value, requirement })
+    }
+}
+
+pub(crate) fn positive(name: &'static str, value: f64) -> Result<f64, Error> {
+    require(name, value, value > 0.0, "positive and finite")
+}
+
+pub(crate) fn nonnegative(name: &'static str, value: f64) -> Result<f64, Error> {
+    require(name, value, value >= 0.0, "finite and at least 0")
+}
+
+pub(crate) fn fraction(name: &'static str, value: f64) -> Result<f64, Error> {
+    require(name, value, value > 0.0 && value <= 1.0, "above 0 and at most 1")
+}
+
+pub(crate) fn finite<'a>(
+    what: &str,
+    values: impl IntoIterator<Item = &'a f64>,
+) -> Result<(), Error> {
+    match values.into_iter().find(|value| !value.is_finite()) {
+        Some(value) => Err(Error::Data(format!("{what} must be finite, but one entry is {value}"))),
+        None => Ok(()),
+    }
+}

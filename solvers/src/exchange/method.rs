@@ -1,0 +1,70 @@
+//! The trait of algorithms.
+
+use super::{Inbox, Oracle};
+use crate::Error;
+use crate::network::Network;
+use crate::problem::Problem;
+
+/// How many numbers an agent keeps, sends and borrows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Layout {
+    pub(super) state: usize,
+    pub(super) message: usize,
+    pub(super) scratch: usize,
+}
+
+impl Layout {
+    /// A state and a message of these lengths, and no scratch.
+    pub fn new(state: usize, message: usize) -> Self {
+        Self { state, message, scratch: 0 }
+    }
+
+    /// Adds working space of this length.
+    #[must_use]
+    pub fn with_scratch(self, scratch: usize) -> Self {
+        Self { scratch, ..self }
+    }
+}
+
+/// All that an agent has in one iteration.
+#[non_exhaustive]
+pub struct Turn<'a, P = Problem> {
+    /// The number of the iterate being produced, from 1.
+    pub iteration: u64,
+    /// The agent's part of the problem.
+    pub oracle: Oracle<'a, P>,
+    /// The messages published for this iteration.
+    pub inbox: Inbox<'a>,
+    /// The agent's state, which begins with its point.
+    pub state: &'a mut [f64],
+    /// Working space, shared with other agents: what it holds on entry is arbitrary.
+    pub scratch: &'a mut [f64],
+}
+
+/// An algorithm on problems of type `P`, written as what one agent does.
+///
+/// All that the iterates depend on belongs in the state, a flat list of numbers that begins with
+/// the agent's point.
+pub trait Method<P = Problem>: Send + Sync {
+    /// What an agent computes once and could compute again, such as a matrix factorisation.
+    type Cache: Default + Send + Sync;
+
+    /// The sizes of an agent's buffers, or [`Error::Unsupported`] if the method cannot take this
+    /// problem or network.
+    fn layout(&self, problem: &P, network: &Network) -> Result<Layout, Error>;
+
+    /// Completes the first state, which holds the starting point and then zeros. The turn's
+    /// iteration is 0, and its inbox gives the degree but holds only zeros.
+    fn start(&self, turn: Turn<'_, P>, cache: &mut Self::Cache) -> Result<(), Error> {
+        let _ = (turn, cache);
+        Ok(())
+    }
+
+    /// Writes the message for the next iteration. By default it is the beginning of the state.
+    fn publish(&self, state: &[f64], message: &mut [f64]) {
+        message.copy_from_slice(&state[..message.len()]);
+    }
+
+    /// Moves the state one iteration on, without allocating.
+    fn update(&self, turn: Turn<'_, P>, cache: &mut Self::Cache) -> Result<(), Error>;
+}

@@ -1,0 +1,34 @@
+//! What the exchange needs to know of a problem.
+
+/// Below this much work in an iteration, about 15 µs of it, handing agents to threads costs more
+/// than it saves.
+const PARALLEL_WORK: usize = 100_000;
+
+/// Every agent's state, in order.
+pub type States<'a> = std::slice::ChunksExact<'a, f64>;
+
+/// A problem that agents solve together. Not exported, so only this crate's problems implement it.
+pub trait Model: Sync {
+    /// The number of variables on which the agents must agree, and the number of agents.
+    fn shape(&self) -> (usize, usize);
+
+    /// Roughly the multiplications in one gradient of every agent.
+    fn work(&self) -> usize;
+
+    /// The objective at the agents' mean.
+    fn objective_at(&self, mean: &[f64], states: States<'_>) -> f64;
+
+    /// The distance from stationarity at the agents' mean.
+    fn stationarity_at(&self, mean: &[f64], states: States<'_>) -> f64;
+}
+
+/// The threads of the current pool, or 1 for a problem too small to gain from them.
+pub(crate) fn worthwhile_threads(problem: &impl Model) -> usize {
+    let (dimension, agents) = problem.shape();
+    let mixing = agents * (200 + 20 * dimension);
+    if problem.work() + mixing < PARALLEL_WORK {
+        1
+    } else {
+        rayon::current_num_threads().min(agents)
+    }
+}

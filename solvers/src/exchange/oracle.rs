@@ -1,0 +1,87 @@
+//! An agent's counted access to its own part of the problem.
+
+use crate::kernels::{Factor, multiply, transpose};
+use crate::problem::{Factorisation, Problem, Quadratic};
+use crate::run::Cost;
+
+/// One agent's part of a problem. Every evaluation is counted.
+pub struct Oracle<'a, P = Problem> {
+    pub(super) problem: &'a P,
+    pub(super) agent: usize,
+    pub(super) cost: &'a mut Cost,
+}
+
+impl<P> Oracle<'_, P> {
+    /// The agent's number, from 0.
+    pub fn agent(&self) -> usize {
+        self.agent
+    }
+
+    /// Runs one exact minimisation over the agent's function, and counts it.
+    pub(crate) fn local_solve<T>(&mut self, solve: impl FnOnce(&mut Self) -> T) -> T {
+        self.cost.local_solves += 1;
+        solve(self)
+    }
+}
+
+impl Oracle<'_, Problem> {
+    /// The number of variables.
+    pub fn dimension(&self) -> usize {
+        self.problem.dimension()
+    }
+
+    /// Overwrites `out` with ∇f_i(x).
+    pub fn gradient(&mut self, x: &[f64], out: &mut [f64]) {
+        self.cost.gradient_evaluations += 1;
+        self.problem.local_gradient(self.agent, x, out);
+    }
+
+    /// A Lipschitz constant of ∇f_i.
+    pub fn lipschitz(&self) -> f64 {
+        self.problem.local_lipschitz(self.agent)
+    }
+
+    pub(crate) fn weak_convexity(&self) -> f64 {
+        self.problem.local_weak_convexity(self.agent)
+    }
+
+    pub(crate) fn quadratic(&self) -> Option<Quadratic> {
+        self.problem.local_quadratic(self.agent)
+    }
+}
+
+impl<'a> Oracle<'a, Factorisation> {
+    pub(crate) fn problem(&self) -> &'a Factorisation {
+        self.problem
+    }
+
+    /// out = (XY − Z_i) Y' + 2γX. `residual` is M × P working space.
+    pub(crate) fn dictionary_gradient(
+        &mut self,
+        x: &[f64],
+        y: &[f64],
+        residual: &mut [f64],
+        out: &mut [f64],
+    ) {
+        self.cost.gradient_evaluations += 1;
+        self.problem.residual(self.agent, x, y, residual);
+        multiply(self.problem.sizes().0, residual, Factor::Transposed(y), out);
+        out.iter_mut().zip(x).for_each(|(out, x)| *out += 2.0 * self.problem.gamma() * x);
+    }
+
+    /// out = X'(XY − Z_i). `residual` and `transposed` are M × P and K × M working space.
+    pub(crate) fn coefficient_gradient(
+        &mut self,
+        x: &[f64],
+        y: &[f64],
+        residual: &mut [f64],
+        transposed: &mut [f64],
+        out: &mut [f64],
+    ) {
+        self.cost.gradient_evaluations += 1;
+        let (m, k, _) = self.problem.sizes();
+        self.problem.residual(self.agent, x, y, residual);
+        transpose(m, x, transposed);
+        multiply(k, transposed, Factor::Plain(residual), out);
+    }
+}

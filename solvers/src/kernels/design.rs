@@ -1,0 +1,211 @@
+//! One agent's rows, packed so that a gradient reads them from memory once.
+
+use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
+use nalgebra::DMatrix;
+use sprs::CsMat;
+
+use super::{LANES, axpy, dot, load, slopes::slopes, sum_lanes};
+use crate::problem::RowLoss;
+
+/// Rows handled between the forward product and the transposed one, while they are still in cache.
+const TILE_ROWS: usize = 128;
+
+/// A matrix A of samples, with the targets padded with zeros to whole vectors.
+#[derive(Clone, Debug)]
+pub(crate) struct Design {
+    rows: usize,
+    columns: usize,
+    storage: Storage,
+    targets: Vec<[f64; LANES]>,
+}
+
+#[derive(Clone, Debug)]
+enum Storage {
+    /// Tiles of rows, each by columns: the lanes hold different rows.
+    Tall(Vec<[f64; LANES]>),
+    /// By rows: the lanes hold different columns.
+    Wide(Vec<f64>),
+    /// Compressed rows. `shift`, if not empty, is subtracted from every row, which centres the
+    /// columns without filling them in.
+    Sparse { starts: Vec<usize>, indices: Vec<u32>, values: Vec<f64>, shift: Vec<f64> },
+}
+
+fn padded(values: &[f64]) -> impl Iterator<Item = [f64; LANES]> {
+    values
+        .chunks(LANES)
+        .map(|chunk| std::array::from_fn(|lane| chunk.get(lane).copied().unwrap_or(0.0)))
+}
+
+impl Design {
+    pub(crate) fn dense(matrix: &DMatrix<f64>, targets: &[f64]) -> Self {
+        let (rows, columns) = matrix.shape();
+        let storage = if rows >= columns.max(LANES) {
+            let mut tiles = Vec::with_capacity(rows.div_ceil(LANES) * columns);
+            for first in (0..rows).step_by(TILE_ROWS) {
+                for column in matrix.as_slice().chunks_exact(rows) {
+                    tiles.extend(padded(&column[first..rows.min(first + TILE_ROWS)]));
+                }
+            }
+            Storage::Tall(tiles)
+        } else {
+            Storage::Wide(matrix.transpose().data.into())
+        };
+        Self { rows, columns, storage, targets: padded(targets).collect() }
+    }
+
+    /// `matrix` is row-compressed, with under 2^32 columns.
+    pub(crate) fn sparse(matrix: &CsMat<f64>, shift: &[f64], targets: &[f64]) -> Self {
+        let storage = Storage::Sparse {
+            starts: matrix.proper_indptr().into_owned(),
+            indices: matrix.indices().iter().map(|&index| index as u32).collect(),
+            values: matrix.data().to_vec(),
+            shift: shift.to_vec(),
+        };
+        Self {
+            rows: matrix.rows(),
+            columns: matrix.cols(),
+            storage,
+            targets: padded(targets).collect(),
+        }
+    }
+
+    pub(crate) fn columns(&self) -> usize {
+        self.columns
+    }
+
+    pub(crate) fn targets(&self) -> &[f64] {
+        &self.targets.as_flattened()[..self.rows]
+    }
+
+    /// The cost of a gradient, in dense entries; an indexed entry costs about eight.
+    pub(crate) fn work(&self) -> usize {
+        let entries = match &self.storage {
+            Storage::Sparse { values, .. } => 8 * values.len() + self.columns,
+            _ => self.rows * self.columns,
+        };
+        entries + 8 * self.rows
+    }
+
+    /// A x.
+    pub(crate) fn margins(&self, x: &[f64]) -> Vec<f64> {
+        let mut margins = vec![[0.0; LANES]; self.targets.len()];
+        dispatch!(Level::new(), simd => {
+            for (tile, margins) in margins.chunks_mut(TILE_ROWS / LANES).enumerate() {
+                self.forward(simd, tile * TILE_ROWS, x, margins);
+            }
+        });
+        let mut margins = margins.into_flattened();
+        margins.truncate(self.rows);
+        margins
+    }
+
+    /// out = Σ loss′(a'x, y) a over the rows a.
+    pub(crate) fn gradient(&self, level: Level, loss: RowLoss, x: &[f64], out: &mut [f64]) {
+        dispatch!(level, simd => self.sweep(simd, Some(loss), x, out));
+    }
+
+    /// out = A'A x.
+    pub(crate) fn gram_product(&self, x: &[f64], out: &mut [f64]) {
+        dispatch!(Level::new(), simd => self.sweep(simd, None, x, out));
+    }
+
+    #[inline(always)]
+    fn sweep<S: Simd>(&self, simd: S, loss: Option<RowLoss>, x: &[f64], out: &mut [f64]) {
+        out.fill(0.0);
+        let (whole, rest) = self.targets.as_chunks::<{ TILE_ROWS / LANES }>();
+        // Whole tiles go apart from the rest so that their loops have a constant length.
+        for (tile, targets) in whole.iter().enumerate() {
+            self.tile(simd, loss, tile * TILE_ROWS, targets, x, out);
+        }
+        if !rest.is_empty() {
+            self.tile(simd, loss, whole.len() * TILE_ROWS, rest, x, out);
+        }
+    }
+
+    #[inline(always)]
+    fn tile<S: Simd>(
+        &self,
+        simd: S,
+        loss: Option<RowLoss>,
+        first: usize,
+        targets: &[[f64; LANES]],
+        x: &[f64],
+        out: &mut [f64],
+    ) {
+        let mut buffer = [[0.0; LANES]; TILE_ROWS / LANES];
+        let weights = &mut buffer[..targets.len()];
+        self.forward(simd, first, x, weights);
+        if let Some(loss) = loss {
+            for (weight, target) in weights.iter_mut().zip(targets) {
+                *weight = slopes(simd, loss, load(simd, weight), load(simd, target)).to_array();
+            }
+        }
+        self.backward(simd, first, weights, out);
+    }
+
+    /// Writes a'x into the zeroed `margins`, for the tile that starts at row `first`.
+    #[inline(always)]
+    fn forward<S: Simd>(&self, simd: S, first: usize, x: &[f64], margins: &mut [[f64; LANES]]) {
+        match &self.storage {
+            Storage::Tall(tiles) => {
+                let tile = &tiles[first / LANES * self.columns..];
+                for (column, &x) in tile.chunks_exact(margins.len()).zip(x) {
+                    for (margin, entries) in margins.iter_mut().zip(column) {
+                        *margin = load(simd, entries).mul_add(x, load(simd, margin)).to_array();
+                    }
+                }
+            }
+            Storage::Wide(values) => {
+                let rows = values[first * self.columns..].chunks_exact(self.columns);
+                for (margin, row) in margins.as_flattened_mut().iter_mut().zip(rows) {
+                    *margin = dot(simd, row, x);
+                }
+            }
+            Storage::Sparse { starts, indices, values, shift } => {
+                let offset = if shift.is_empty() { 0.0 } else { dot(simd, shift, x) };
+                for (margin, row) in
+                    margins.as_flattened_mut().iter_mut().zip(starts[first..].windows(2))
+                {
+                    let entries = indices[row[0]..row[1]].iter().zip(&values[row[0]..row[1]]);
+                    *margin = entries.fold(-offset, |sum, (&j, value)| sum + value * x[j as usize]);
+                }
+            }
+        }
+    }
+
+    /// Adds Σ weight a to `out`, for the tile that starts at row `first`.
+    #[inline(always)]
+    fn backward<S: Simd>(&self, simd: S, first: usize, weights: &[[f64; LANES]], out: &mut [f64]) {
+        match &self.storage {
+            Storage::Tall(tiles) => {
+                let tile = &tiles[first / LANES * self.columns..];
+                for (column, out) in tile.chunks_exact(weights.len()).zip(out) {
+                    let mut sum = f64x8::splat(simd, 0.0);
+                    for (entries, weight) in column.iter().zip(weights) {
+                        sum = load(simd, entries).mul_add(load(simd, weight), sum);
+                    }
+                    *out += sum_lanes(sum);
+                }
+            }
+            Storage::Wide(values) => {
+                let rows = values[first * self.columns..].chunks_exact(self.columns);
+                for (&weight, row) in weights.as_flattened().iter().zip(rows) {
+                    axpy(simd, weight, row, out);
+                }
+            }
+            Storage::Sparse { starts, indices, values, shift } => {
+                let mut total = 0.0;
+                for (&weight, row) in weights.as_flattened().iter().zip(starts[first..].windows(2))
+                {
+                    total += weight;
+                    for (&j, value) in indices[row[0]..row[1]].iter().zip(&values[row[0]..row[1]]) {
+                        out[j as usize] += weight * value;
+                    }
+                }
+                if !shift.is_empty() {
+                    axpy(simd, -total, shift, out);
+                }
+            }
+        }
+    }
+}

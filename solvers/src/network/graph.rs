@@ -1,0 +1,188 @@
+//! Graphs and their sparse matrices.
+
+use std::collections::VecDeque;
+use std::sync::OnceLock;
+
+use sprs::{CsMat, TriMat};
+
+use super::Spectrum;
+use crate::Error;
+
+/// The most nodes, and the most edges, of a graph. Larger ones are refused before memory is allocated.
+const SIZE_LIMIT: usize = 100_000_000;
+
+pub(super) fn check_size(nodes: usize, edges: f64) -> Result<(), Error> {
+    if nodes == 0 || nodes > SIZE_LIMIT || edges > SIZE_LIMIT as f64 {
+        return Err(Error::Graph(format!(
+            "a graph needs at least 1 node and at most 1e8 nodes and edges; this one has {nodes} nodes and about {edges:.0} edges"
+        )));
+    }
+    Ok(())
+}
+
+/// A simple graph on the nodes 0..N.
+#[derive(Clone, Debug)]
+pub struct Graph {
+    edges: Vec<(usize, usize)>,
+    degrees: Vec<usize>,
+    directed: bool,
+    spectrum: OnceLock<Spectrum>,
+}
+
+impl Graph {
+    /// An undirected graph. An edge given twice, in either order, counts once.
+    pub fn undirected(
+        nodes: usize,
+        edges: impl IntoIterator<Item = (usize, usize)>,
+    ) -> Result<Self, Error> {
+        Self::build(nodes, edges.into_iter().map(|(i, j)| (i.min(j), i.max(j))), false)
+    }
+
+    /// A directed graph, in which (i, j) means that i sends to j.
+    pub fn directed(
+        nodes: usize,
+        edges: impl IntoIterator<Item = (usize, usize)>,
+    ) -> Result<Self, Error> {
+        Self::build(nodes, edges.into_iter(), true)
+    }
+
+    fn build(
+        nodes: usize,
+        edges: impl Iterator<Item = (usize, usize)>,
+        directed: bool,
+    ) -> Result<Self, Error> {
+        check_size(nodes, edges.size_hint().0 as f64)?;
+        let mut edges: Vec<_> = edges.collect();
+        edges.sort_unstable();
+        edges.dedup();
+        let mut degrees = vec![0; nodes];
+        for &(i, j) in &edges {
+            if i == j || i.max(j) >= nodes {
+                return Err(Error::Graph(format!(
+                    "the edge [{i}, {j}] must join two different nodes from 0 to {}",
+                    nodes - 1
+                )));
+            }
+            degrees[i] += 1;
+            degrees[j] += usize::from(!directed);
+        }
+        Ok(Self { edges, degrees, directed, spectrum: OnceLock::new() })
+    }
+
+    pub(super) fn union(graphs: &[Self]) -> Result<Self, Error> {
+        Self::build(
+            graphs[0].nodes(),
+            graphs.iter().flat_map(|graph| graph.edges.iter().copied()),
+            graphs[0].directed,
+        )
+    }
+
+    /// The number of nodes.
+    pub fn nodes(&self) -> usize {
+        self.degrees.len()
+    }
+
+    /// The edges in ascending order; an undirected one has its smaller node first.
+    pub fn edges(&self) -> &[(usize, usize)] {
+        &self.edges
+    }
+
+    /// How many nodes each node sends to.
+    pub fn degrees(&self) -> &[usize] {
+        &self.degrees
+    }
+
+    /// Whether edges carry messages one way only.
+    pub fn is_directed(&self) -> bool {
+        self.directed
+    }
+
+    /// Every (sender, receiver) pair.
+    pub(super) fn links(&self) -> impl Iterator<Item = (usize, usize)> {
+        let back = self.edges.iter().filter(|_| !self.directed).map(|&(i, j)| (j, i));
+        self.edges.iter().copied().chain(back)
+    }
+
+    /// The edge-by-node incidence matrix A: the row of edge (i, j) has 1 at i and −1 at j.
+    pub fn incidence(&self) -> CsMat<f64> {
+        let mut matrix =
+            TriMat::with_capacity((self.edges.len(), self.nodes()), 2 * self.edges.len());
+        for (row, &(i, j)) in self.edges.iter().enumerate() {
+            matrix.add_triplet(row, i, 1.0);
+            matrix.add_triplet(row, j, -1.0);
+        }
+        matrix.to_csr()
+    }
+
+    /// B = |A|, entry by entry.
+    pub fn signless_incidence(&self) -> CsMat<f64> {
+        self.incidence().map(|entry| entry.abs())
+    }
+
+    /// The Laplacian A'A.
+    pub fn laplacian(&self) -> CsMat<f64> {
+        let mut matrix = TriMat::with_capacity((self.nodes(), self.nodes()), 4 * self.edges.len());
+        for &(i, j) in &self.edges {
+            for (row, column, entry) in [(i, i, 1.0), (j, j, 1.0), (i, j, -1.0), (j, i, -1.0)] {
+                matrix.add_triplet(row, column, entry);
+            }
+        }
+        matrix.to_csr()
+    }
+
+    /// The signless Laplacian B'B.
+    pub fn signless_laplacian(&self) -> CsMat<f64> {
+        self.laplacian().map(|entry| entry.abs())
+    }
+
+    /// The extreme eigenvalues of both Laplacians, computed on first use.
+    pub fn spectrum(&self) -> Result<Spectrum, Error> {
+        if self.directed || self.nodes() < 2 {
+            return Err(Error::Graph(
+                "only an undirected graph with two or more nodes has a Laplacian spectrum".into(),
+            ));
+        }
+        if self.spectrum.get().is_none() {
+            self.check_connected()?;
+        }
+        Ok(*self.spectrum.get_or_init(|| Spectrum::of(self)))
+    }
+
+    /// Whether the nodes reachable from node 0 split into two sides with no edge inside either.
+    pub fn is_bipartite(&self) -> bool {
+        let hops = self.hops_from_first(false);
+        self.edges.iter().all(|&(i, j)| hops[i].zip(hops[j]).is_none_or(|(a, b)| a % 2 != b % 2))
+    }
+
+    /// Checks that every node can reach every other.
+    pub fn check_connected(&self) -> Result<(), Error> {
+        let unreached = |reversed| self.hops_from_first(reversed).iter().position(Option::is_none);
+        if let Some(to) = unreached(false) {
+            return Err(Error::Disconnected { from: 0, to });
+        }
+        match self.directed.then(|| unreached(true)).flatten() {
+            Some(from) => Err(Error::Disconnected { from, to: 0 }),
+            None => Ok(()),
+        }
+    }
+
+    /// Breadth-first distances from node 0, or to it if `reversed`.
+    pub(super) fn hops_from_first(&self, reversed: bool) -> Vec<Option<usize>> {
+        let mut links: Vec<_> =
+            self.links().map(|(i, j)| if reversed { (j, i) } else { (i, j) }).collect();
+        links.sort_unstable();
+        let mut hops = vec![None; self.nodes()];
+        hops[0] = Some(0);
+        let mut queue = VecDeque::from([(0, 0)]);
+        while let Some((node, distance)) = queue.pop_front() {
+            let outgoing = links[links.partition_point(|link| link.0 < node)..].iter();
+            for &(_, next) in outgoing.take_while(|link| link.0 == node) {
+                if hops[next].is_none() {
+                    hops[next] = Some(distance + 1);
+                    queue.push_back((next, distance + 1));
+                }
+            }
+        }
+        hops
+    }
+}

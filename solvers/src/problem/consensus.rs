@@ -1,0 +1,226 @@
+//! The consensus problem: agents agree on a minimiser of the sum of their losses.
+
+use std::fmt;
+
+use rayon::prelude::*;
+
+use super::{Dataset, LinearModel, Loss, Penalty, Quadratic, RowLoss};
+use crate::error::{Error, nonnegative, positive};
+use crate::exchange::{Model, States, worthwhile_threads};
+use crate::kernels::norm;
+
+/// Minimise Σ loss_i(x) + penalty(x).
+///
+/// Agent i's function f_i is its loss, any penalty of its own, and 1/N of the common penalty, so
+/// the objective does not depend on the number of agents N. Methods that take an `agent` panic if
+/// there is no such agent, and points must have [`dimension`](Problem::dimension) entries.
+pub struct Problem {
+    losses: Vec<Box<dyn Loss>>,
+    common_penalty: Option<Box<dyn Penalty>>,
+    own_penalties: Vec<Option<Box<dyn Penalty>>>,
+    dimension: usize,
+    /// The leading entries of x that penalties see.
+    penalised: usize,
+    stated_lipschitz: Option<f64>,
+    work: usize,
+}
+
+impl Problem {
+    /// One agent for each loss. Use `Box<dyn Loss>` to mix kinds.
+    pub fn new<L: Loss + 'static>(losses: impl IntoIterator<Item = L>) -> Result<Self, Error> {
+        let losses: Vec<Box<dyn Loss>> =
+            losses.into_iter().map(|loss| Box::new(loss) as _).collect();
+        let dimension = losses.first().map_or(0, |loss| loss.dimension());
+        if dimension == 0 {
+            return Err(Error::Data("a problem needs at least one agent and one variable".into()));
+        }
+        for (agent, loss) in losses.iter().enumerate() {
+            nonnegative("lipschitz", loss.lipschitz())?;
+            if loss.dimension() != dimension {
+                return Err(Error::Data(format!(
+                    "agent {agent} has {} variables, but agent 0 has {dimension}",
+                    loss.dimension()
+                )));
+            }
+        }
+        Ok(Self {
+            work: losses.iter().map(|loss| loss.work()).sum(),
+            own_penalties: losses.iter().map(|_| None).collect(),
+            losses,
+            common_penalty: None,
+            dimension,
+            penalised: dimension,
+            stated_lipschitz: None,
+        })
+    }
+
+    /// The mean of `loss` over the rows in `shards`, of which agent i holds `shards[i]`.
+    pub fn from_data(loss: RowLoss, data: &Dataset, shards: &[Vec<usize>]) -> Result<Self, Error> {
+        let weight = 1.0 / shards.iter().map(Vec::len).sum::<usize>() as f64;
+        let losses =
+            shards.par_iter().map(|rows| LinearModel::new(loss, &data.select(rows)?, weight));
+        let mut problem = Self::new(losses.collect::<Result<Vec<_>, _>>()?)?;
+        problem.penalised -= usize::from(data.has_intercept());
+        Ok(problem)
+    }
+
+    /// Sets the penalty that counts once in the objective.
+    #[must_use]
+    pub fn with_penalty(mut self, penalty: impl Penalty + 'static) -> Self {
+        self.common_penalty = Some(Box::new(penalty));
+        self
+    }
+
+    /// Sets a penalty that one agent adds as it stands.
+    pub fn with_agent_penalty(
+        mut self,
+        agent: usize,
+        penalty: impl Penalty + 'static,
+    ) -> Result<Self, Error> {
+        let slot = self
+            .own_penalties
+            .get_mut(agent)
+            .ok_or_else(|| Error::Data(format!("there is no agent {agent}")))?;
+        *slot = Some(Box::new(penalty));
+        Ok(self)
+    }
+
+    /// Takes `lipschitz` as the constant of every loss's gradient, in place of the computed ones.
+    pub fn with_lipschitz(mut self, lipschitz: f64) -> Result<Self, Error> {
+        self.stated_lipschitz = Some(positive("lipschitz", lipschitz)?);
+        Ok(self)
+    }
+
+    /// The number of agents, N.
+    pub fn agents(&self) -> usize {
+        self.losses.len()
+    }
+
+    /// The number of variables.
+    pub fn dimension(&self) -> usize {
+        self.dimension
+    }
+
+    /// The penalties in f_i, each with its factor.
+    fn penalties(&self, agent: usize) -> impl Iterator<Item = (f64, &dyn Penalty)> {
+        let common =
+            self.common_penalty.as_deref().map(|penalty| (1.0 / self.agents() as f64, penalty));
+        common.into_iter().chain(self.own_penalties[agent].as_deref().map(|penalty| (1.0, penalty)))
+    }
+
+    /// f_i(x).
+    pub fn local_value(&self, agent: usize, x: &[f64]) -> f64 {
+        let penalties = self
+            .penalties(agent)
+            .map(|(factor, penalty)| factor * penalty.value(&x[..self.penalised]));
+        self.losses[agent].value(x) + penalties.sum::<f64>()
+    }
+
+    /// Overwrites `out` with ∇f_i(x).
+    pub fn local_gradient(&self, agent: usize, x: &[f64], out: &mut [f64]) {
+        self.losses[agent].gradient(x, out);
+        for (factor, penalty) in self.penalties(agent) {
+            penalty.add_gradient(factor, &x[..self.penalised], &mut out[..self.penalised]);
+        }
+    }
+
+    /// L_i, a Lipschitz constant of ∇f_i.
+    pub fn local_lipschitz(&self, agent: usize) -> f64 {
+        let loss = self.stated_lipschitz.unwrap_or_else(|| self.losses[agent].lipschitz());
+        loss + self
+            .penalties(agent)
+            .map(|(factor, penalty)| factor * penalty.lipschitz())
+            .sum::<f64>()
+    }
+
+    /// An m_i ≥ 0 for which f_i + m_i ‖x‖²/2 is convex.
+    pub fn local_weak_convexity(&self, agent: usize) -> f64 {
+        let loss =
+            self.losses[agent].weak_convexity().min(self.stated_lipschitz.unwrap_or(f64::INFINITY));
+        loss + self
+            .penalties(agent)
+            .map(|(factor, penalty)| factor * penalty.weak_convexity())
+            .sum::<f64>()
+    }
+
+    /// A number that f_i never falls below, if one is known.
+    pub fn local_lower_bound(&self, agent: usize) -> Option<f64> {
+        let penalties =
+            self.penalties(agent).map(|(factor, penalty)| Some(factor * penalty.lower_bound()?));
+        Some(self.losses[agent].lower_bound()? + penalties.sum::<Option<f64>>()?)
+    }
+
+    /// f_i up to a constant, if its loss and penalties are all quadratic.
+    pub fn local_quadratic(&self, agent: usize) -> Option<Quadratic> {
+        let ridges =
+            self.penalties(agent).map(|(factor, penalty)| Some(factor * penalty.ridge_weight()?));
+        let ridge = ridges.sum::<Option<f64>>()?;
+        let loss = self.losses[agent].as_quadratic()?;
+        let mut q = loss.q().clone();
+        (0..self.penalised).for_each(|j| q[(j, j)] += ridge);
+        Quadratic::new(q, loss.c().clone()).ok()
+    }
+
+    /// L = max L_i.
+    pub fn lipschitz(&self) -> f64 {
+        (0..self.agents()).map(|agent| self.local_lipschitz(agent)).fold(0.0, f64::max)
+    }
+
+    /// The largest m_i; 0 if every f_i is convex.
+    pub fn weak_convexity(&self) -> f64 {
+        (0..self.agents()).map(|agent| self.local_weak_convexity(agent)).fold(0.0, f64::max)
+    }
+
+    /// Σ f_i(x).
+    pub fn objective(&self, x: &[f64]) -> f64 {
+        self.sum_over_agents(1, |agent, out| out[0] = self.local_value(agent, x))[0]
+    }
+
+    /// ‖Σ ∇f_i(x)‖.
+    pub fn stationarity(&self, x: &[f64]) -> f64 {
+        norm(&self.sum_over_agents(self.dimension, |agent, out| self.local_gradient(agent, x, out)))
+    }
+
+    /// Terms are computed on threads but added in agent order, so the bits never depend on threads.
+    fn sum_over_agents(&self, length: usize, term: impl Fn(usize, &mut [f64]) + Sync) -> Vec<f64> {
+        let mut terms = vec![0.0; self.agents() * length];
+        let fill = |(agent, out): (usize, &mut [f64])| term(agent, out);
+        if worthwhile_threads(self) > 1 {
+            terms.par_chunks_mut(length).enumerate().for_each(fill);
+        } else {
+            terms.chunks_mut(length).enumerate().for_each(fill);
+        }
+        let mut sum = vec![0.0; length];
+        for term in terms.chunks(length) {
+            sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += term);
+        }
+        sum
+    }
+}
+
+impl fmt::Debug for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Problem")
+            .field("agents", &self.agents())
+            .field("dimension", &self.dimension)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Model for Problem {
+    fn shape(&self) -> (usize, usize) {
+        (self.dimension, self.agents())
+    }
+
+    fn work(&self) -> usize {
+        self.work
+    }
+
+    fn objective_at(&self, mean: &[f64], _: States<'_>) -> f64 {
+        self.objective(mean)
+    }
+
+    fn stationarity_at(&self, mean: &[f64], _: States<'_>) -> f64 {
+        self.stationarity(mean)
+    }
+}

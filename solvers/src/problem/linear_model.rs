@@ -1,0 +1,146 @@
+//! Losses that are sums over rows of a function of a'x.
+
+use fearless_simd::Level;
+use nalgebra::DVector;
+use serde::{Deserialize, Serialize};
+
+use super::{Dataset, Features, Loss, Quadratic};
+use crate::eigenvalues::{largest_bound, matrix_of};
+use crate::error::{Error, positive};
+use crate::kernels::Design;
+
+/// Above this many features, a Gram matrix for each agent costs more than iterating does.
+const CLOSED_FORM_FEATURES: usize = 256;
+
+/// The loss of one row a with target y, as a function of the margin m = a'x.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum RowLoss {
+    /// (m − y)²/2.
+    LeastSquares,
+    /// ln(1 + exp(−y m)), for y = ±1.
+    Logistic,
+    /// 1/(1 + exp(y m)), for y = ±1. Nonconvex.
+    Sigmoid,
+    /// 1 − tanh(y m), for y = ±1. Nonconvex.
+    Tanh,
+}
+
+impl RowLoss {
+    /// Whether the targets are the two labels ±1.
+    pub fn needs_labels(self) -> bool {
+        self != Self::LeastSquares
+    }
+
+    fn value(self, margin: f64, y: f64) -> f64 {
+        let t = y * margin;
+        match self {
+            Self::LeastSquares => (margin - y).powi(2) / 2.0,
+            Self::Logistic => (-t).max(0.0) + (-t.abs()).exp().ln_1p(),
+            Self::Sigmoid => 1.0 / (1.0 + t.exp()),
+            Self::Tanh => 2.0 / (1.0 + (2.0 * t).exp()),
+        }
+    }
+
+    /// The largest absolute second derivative in the margin.
+    fn curvature(self) -> f64 {
+        match self {
+            Self::LeastSquares => 1.0,
+            Self::Logistic => 0.25,
+            Self::Sigmoid => 1.0 / (6.0 * 3_f64.sqrt()),
+            Self::Tanh => 4.0 / (3.0 * 3_f64.sqrt()),
+        }
+    }
+}
+
+/// f(x) = `weight` Σ loss(a'x, y) over the rows (a, y) of a data set, dense or sparse.
+///
+/// Its Lipschitz constant is `weight` ‖A‖² times the row loss's largest curvature.
+#[derive(Clone, Debug)]
+pub struct LinearModel {
+    loss: RowLoss,
+    design: Design,
+    weight: f64,
+    lipschitz: f64,
+}
+
+impl LinearModel {
+    /// The weighted sum of `loss` over all rows of `data`.
+    pub fn new(loss: RowLoss, data: &Dataset, weight: f64) -> Result<Self, Error> {
+        positive("weight", weight)?;
+        if let Some(target) = data.targets().iter().find(|y| loss.needs_labels() && y.abs() != 1.0)
+        {
+            return Err(Error::Data(format!(
+                "a classification loss needs the labels -1 and +1, but one is {target}"
+            )));
+        }
+        let squared_norm =
+            |design: &Design| largest_bound(design.columns(), |x, out| design.gram_product(x, out));
+        let design = data.design();
+        let squared_norm = match data.features() {
+            // AA' has the non-zero eigenvalues of A'A and is smaller.
+            Features::Dense(wide) if wide.nrows() < wide.ncols() => {
+                squared_norm(&Design::dense(&wide.transpose(), &vec![0.0; wide.ncols()]))
+            }
+            _ => squared_norm(&design),
+        };
+        if !squared_norm.is_finite() {
+            return Err(Error::Data(
+                "the features are so large that their squares overflow; rescale them".into(),
+            ));
+        }
+        Ok(Self { loss, design, weight, lipschitz: weight * loss.curvature() * squared_norm })
+    }
+}
+
+impl Loss for LinearModel {
+    fn dimension(&self) -> usize {
+        self.design.columns()
+    }
+
+    fn value(&self, x: &[f64]) -> f64 {
+        let mut terms = self.design.margins(x);
+        terms
+            .iter_mut()
+            .zip(self.design.targets())
+            .for_each(|(term, &y)| *term = self.loss.value(*term, y));
+        // Summing in two levels keeps the rounding of a million rows near that of a thousand.
+        self.weight * terms.chunks(256).map(|chunk| chunk.iter().sum::<f64>()).sum::<f64>()
+    }
+
+    fn gradient(&self, x: &[f64], out: &mut [f64]) {
+        self.design.gradient(Level::new(), self.loss, x, out);
+        out.iter_mut().for_each(|out| *out *= self.weight);
+    }
+
+    fn lipschitz(&self) -> f64 {
+        self.lipschitz
+    }
+
+    fn weak_convexity(&self) -> f64 {
+        match self.loss {
+            RowLoss::LeastSquares | RowLoss::Logistic => 0.0,
+            RowLoss::Sigmoid | RowLoss::Tanh => self.lipschitz,
+        }
+    }
+
+    fn lower_bound(&self) -> Option<f64> {
+        Some(0.0)
+    }
+
+    fn as_quadratic(&self) -> Option<Quadratic> {
+        let dimension = self.dimension();
+        if self.loss != RowLoss::LeastSquares || dimension > CLOSED_FORM_FEATURES {
+            return None;
+        }
+        let gram = matrix_of(dimension, |x, out| self.design.gram_product(x, out));
+        let mut c = DVector::zeros(dimension);
+        self.gradient(&vec![0.0; dimension], c.as_mut_slice());
+        Quadratic::new(gram * self.weight, c).ok()
+    }
+
+    fn work(&self) -> usize {
+        self.design.work()
+    }
+}

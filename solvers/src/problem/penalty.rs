@@ -1,0 +1,111 @@
+//! Penalties that are sums over the entries of x.
+
+use crate::error::{Error, nonnegative, positive};
+
+/// A smooth penalty. It sees x without the intercept, and methods take it as part of the gradient.
+pub trait Penalty: Send + Sync {
+    /// The penalty at x.
+    fn value(&self, x: &[f64]) -> f64;
+
+    /// Adds `factor` times the gradient at x to `out`, without allocating.
+    fn add_gradient(&self, factor: f64, x: &[f64], out: &mut [f64]);
+
+    /// A Lipschitz constant of the gradient.
+    fn lipschitz(&self) -> f64;
+
+    /// As [`Loss::weak_convexity`](super::Loss::weak_convexity).
+    fn weak_convexity(&self) -> f64 {
+        self.lipschitz()
+    }
+
+    /// A number that the penalty never falls below, if one is known.
+    fn lower_bound(&self) -> Option<f64> {
+        None
+    }
+
+    /// The w for which the penalty is w ‖x‖²/2, if there is one; it keeps a quadratic loss quadratic.
+    fn ridge_weight(&self) -> Option<f64> {
+        None
+    }
+}
+
+/// `weight` ‖x‖²/2.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct L2 {
+    weight: f64,
+}
+
+impl L2 {
+    /// The penalty with a `weight` of at least 0.
+    pub fn new(weight: f64) -> Result<Self, Error> {
+        Ok(Self { weight: nonnegative("weight", weight)? })
+    }
+}
+
+impl Penalty for L2 {
+    fn value(&self, x: &[f64]) -> f64 {
+        self.weight * x.iter().map(|x| x * x).sum::<f64>() / 2.0
+    }
+
+    fn add_gradient(&self, factor: f64, x: &[f64], out: &mut [f64]) {
+        let factor = factor * self.weight;
+        out.iter_mut().zip(x).for_each(|(out, x)| *out += factor * x);
+    }
+
+    fn lipschitz(&self) -> f64 {
+        self.weight
+    }
+
+    fn weak_convexity(&self) -> f64 {
+        0.0
+    }
+
+    fn lower_bound(&self) -> Option<f64> {
+        Some(0.0)
+    }
+
+    fn ridge_weight(&self) -> Option<f64> {
+        Some(self.weight)
+    }
+}
+
+/// `weight` Σ α x²/(1 + α x²), the nonconvex regulariser of Prox-PDA's section 8.1.
+///
+/// Each term's second derivative lies between −α/2 and 2α.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SmoothL0 {
+    weight: f64,
+    alpha: f64,
+}
+
+impl SmoothL0 {
+    /// The penalty with a `weight` of at least 0 and a positive `alpha`.
+    pub fn new(weight: f64, alpha: f64) -> Result<Self, Error> {
+        Ok(Self { weight: nonnegative("weight", weight)?, alpha: positive("alpha", alpha)? })
+    }
+}
+
+impl Penalty for SmoothL0 {
+    fn value(&self, x: &[f64]) -> f64 {
+        self.weight * x.iter().map(|x| self.alpha * x * x).map(|s| s / (1.0 + s)).sum::<f64>()
+    }
+
+    fn add_gradient(&self, factor: f64, x: &[f64], out: &mut [f64]) {
+        let factor = 2.0 * factor * self.weight * self.alpha;
+        for (out, x) in out.iter_mut().zip(x) {
+            *out += factor * x / (1.0 + self.alpha * x * x).powi(2);
+        }
+    }
+
+    fn lipschitz(&self) -> f64 {
+        2.0 * self.weight * self.alpha
+    }
+
+    fn weak_convexity(&self) -> f64 {
+        self.weight * self.alpha / 2.0
+    }
+
+    fn lower_bound(&self) -> Option<f64> {
+        Some(0.0)
+    }
+}

@@ -1,0 +1,9 @@
+//! The one driver: budgets, stopping, divergence, interruption and observers.
+
+mod driver;
+mod outcome;
+mod solver;
+
+pub use driver::{Progress, Recording, Run};
+pub use outcome::{Cost, Outcome, Record, Status};
+pub use solver::Solver;

@@ -1,0 +1,101 @@
+//! What a run reports.
+
+use std::{fmt, ops};
+
+use nalgebra::DVector;
+use serde::Serialize;
+
+use crate::Error;
+
+/// The work of the iterations, over all agents.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Cost {
+    /// Gradients of one agent's function, those of inner solvers included.
+    pub gradient_evaluations: u64,
+    /// Exact minimisations over one agent's function, in closed form or by an inner solver.
+    pub local_solves: u64,
+    /// Rounds of communication.
+    pub rounds: u64,
+    /// Numbers sent, counted once for each neighbour that receives them.
+    pub floats_sent: u64,
+}
+
+impl ops::Add for Cost {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            gradient_evaluations: self.gradient_evaluations + other.gradient_evaluations,
+            local_solves: self.local_solves + other.local_solves,
+            rounds: self.rounds + other.rounds,
+            floats_sent: self.floats_sent + other.floats_sent,
+        }
+    }
+}
+
+/// Why a run stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Status {
+    /// Stationarity and consensus error are both within a tolerance above 0.
+    Converged,
+    /// All the iterations allowed were run.
+    IterationLimit,
+    /// The time allowed was used.
+    TimeLimit,
+    /// An entry of some point is not finite, or is beyond 1e100.
+    Diverged,
+    /// The caller asked for a stop.
+    Interrupted,
+    /// A step could not be completed; [`Outcome::failure`] says why.
+    StepFailed,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Converged => "converged",
+            Self::IterationLimit => "iteration-limit",
+            Self::TimeLimit => "time-limit",
+            Self::Diverged => "diverged",
+            Self::Interrupted => "interrupted",
+            Self::StepFailed => "step-failed",
+        })
+    }
+}
+
+/// The measures of one iterate.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Record {
+    /// The iterate's number; the start is 0.
+    pub iteration: u64,
+    /// See [`Solver::objective`](super::Solver::objective).
+    pub objective: f64,
+    /// See [`Solver::stationarity`](super::Solver::stationarity).
+    pub stationarity: f64,
+    /// See [`Solver::consensus_error`](super::Solver::consensus_error).
+    pub consensus_error: f64,
+    /// The work up to this iterate.
+    pub cost: Cost,
+    /// The time spent in steps up to this iterate, without measuring and observing.
+    pub seconds: f64,
+}
+
+/// The result of a run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// Why it stopped.
+    pub status: Status,
+    /// The final [solution](super::Solver::solution).
+    pub solution: DVector<f64>,
+    /// The measures of the last iterate.
+    pub last: Record,
+    /// The recorded iterates, ending with the last.
+    pub trace: Vec<Record>,
+    /// The error of a step that failed.
+    pub failure: Option<Error>,
+}

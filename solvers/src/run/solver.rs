@@ -1,0 +1,59 @@
+//! What the driver drives.
+
+use nalgebra::{DMatrix, DVector, DVectorView};
+
+use super::Cost;
+use crate::Error;
+use crate::kernels::distance;
+
+/// An algorithm in progress. Measuring it adds nothing to its [`Cost`].
+pub trait Solver: Send {
+    /// Produces the next iterate.
+    fn step(&mut self) -> Result<(), Error>;
+
+    /// The number of steps taken.
+    fn iteration(&self) -> u64;
+
+    /// The number of agents; at least 1.
+    fn agents(&self) -> usize;
+
+    /// An agent's current point.
+    fn point(&self, agent: usize) -> &[f64];
+
+    /// The objective at the [solution](Solver::solution).
+    fn objective(&self) -> f64;
+
+    /// The norm of the first-order residual at the [solution](Solver::solution).
+    fn stationarity(&self) -> f64;
+
+    /// The work done so far.
+    fn cost(&self) -> Cost;
+
+    /// The number of threads that share a step.
+    fn threads(&self) -> usize {
+        1
+    }
+
+    /// Every agent's point, one column each.
+    fn points(&self) -> DMatrix<f64> {
+        let entries = (0..self.agents()).flat_map(|agent| self.point(agent).iter().copied());
+        DMatrix::from_iterator(self.point(0).len(), self.agents(), entries)
+    }
+
+    /// The current answer: by default, the agents' mean.
+    fn solution(&self) -> DVector<f64> {
+        let mut sum = DVector::zeros(self.point(0).len());
+        (0..self.agents()).for_each(|agent| sum += DVectorView::from(self.point(agent)));
+        sum / self.agents() as f64
+    }
+
+    /// How far the constraint is from met: by default, the largest distance of an agent from the solution.
+    fn consensus_error(&self) -> f64 {
+        let solution = self.solution();
+        let distances =
+            (0..self.agents()).map(|agent| distance(self.point(agent), solution.as_slice()));
+        // Unlike f64::max, this keeps a NaN.
+        distances
+            .fold(0.0, |largest, next| if next > largest || next.is_nan() { next } else { largest })
+    }
+}

@@ -1,0 +1,70 @@
+//! Each reason to stop, and what is recorded.
+
+use std::num::NonZeroU64;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use proxnet_solvers::algorithms::{ProxGpda, ProxPda};
+use proxnet_solvers::exchange::LocalSolver;
+use proxnet_solvers::nalgebra::{dmatrix, dvector};
+use proxnet_solvers::network::{Graph, Network};
+use proxnet_solvers::problem::{Problem, Quadratic};
+use proxnet_solvers::run::{Recording, Run, Solver, Status};
+use proxnet_solvers::{Error, Schedule};
+
+fn setting() -> Result<(Problem, Network), Error> {
+    let losses = [
+        Quadratic::new(dmatrix![3.0], dvector![1.0])?,
+        Quadratic::new(dmatrix![-1.0], dvector![1.0])?,
+    ];
+    Ok((Problem::new(losses)?, Network::new(Graph::path(2)?)?))
+}
+
+#[test]
+fn each_budget_gives_its_status() -> Result<(), Error> {
+    let (problem, network) = setting()?;
+    let run = |beta: f64, run: Run<'_>| {
+        run.solve(&mut LocalSolver::new(ProxGpda::new(beta)?, &problem, &network, &dmatrix![1.0])?)
+    };
+
+    let converged = run(5.0, Run::default())?;
+    assert_eq!(converged.status, Status::Converged);
+    assert!(converged.last.stationarity <= 1e-8 && (converged.solution[0] + 1.0).abs() < 1e-8);
+    let exact = run(5.0, Run::default().tolerance(0.0).iterations(1003))?;
+    assert_eq!((exact.status, exact.last.iteration), (Status::IterationLimit, 1003));
+    assert_eq!(run(5.0, Run::default().time_limit(Duration::ZERO))?.status, Status::TimeLimit);
+    let diverged = run(0.01, Run::default())?;
+    assert!(diverged.status == Status::Diverged && diverged.last.iteration < 100);
+    assert!(run(5.0, Run::default().tolerance(-1.0)).is_err());
+    Ok(())
+}
+
+#[test]
+fn an_interrupt_keeps_the_trace_so_far() -> Result<(), Error> {
+    let (problem, network) = setting()?;
+    let mut solver = LocalSolver::new(ProxGpda::new(5.0)?, &problem, &network, &dmatrix![1.0])?;
+    let flag = AtomicBool::new(false);
+    let run = Run::default()
+        .interrupt(&flag)
+        .recording(Recording::Every(NonZeroU64::new(3).expect("positive")));
+    let outcome =
+        run.observe(&mut solver, |solver| flag.store(solver.iteration() == 7, Ordering::Relaxed))?;
+    assert_eq!(outcome.status, Status::Interrupted);
+    assert_eq!(
+        outcome.trace.iter().map(|record| record.iteration).collect::<Vec<_>>(),
+        [0, 3, 6, 7]
+    );
+    assert_eq!(outcome.last.cost.gradient_evaluations, 14);
+    Ok(())
+}
+
+#[test]
+fn a_penalty_that_falls_below_the_concavity_fails_the_step() -> Result<(), Error> {
+    let (problem, network) = setting()?;
+    let method = ProxPda::new(Schedule::Inverse { scale: 2.2 })?;
+    let outcome =
+        Run::default().solve(&mut LocalSolver::new(method, &problem, &network, &dmatrix![1.0])?)?;
+    assert_eq!((outcome.status, outcome.last.iteration), (Status::StepFailed, 5));
+    assert!(matches!(outcome.failure, Some(Error::Subproblem(_))));
+    Ok(())
+}
