@@ -1,0 +1,146 @@
+//! Finds the separator, the header and the columns of a delimited table from its first rows.
+
+use std::path::Path;
+
+use super::header::{Sample, tail};
+use crate::input::number::is_number;
+use crate::input::records::{Record, Records, Separator};
+use crate::input::summary::Notes;
+use crate::input::{Decimal, InputError, TableOptions};
+
+/// Where the data of one file is.
+pub(super) struct Layout {
+    pub separator: Separator,
+    /// Rows above this line are titles or the header.
+    pub first_line: usize,
+    /// Cells in each row.
+    pub width: usize,
+    /// The positions that hold features or the target.
+    pub columns: Vec<usize>,
+    /// Positions with neither a name nor values.
+    pub blank_columns: Vec<usize>,
+    /// The header's name for each of `columns`.
+    pub names: Option<Vec<String>>,
+}
+
+impl Layout {
+    pub fn detect(
+        path: &Path,
+        text: &str,
+        options: &TableOptions,
+        notes: &mut Notes,
+    ) -> Result<Self, InputError> {
+        let (separator, rows) = choose_separator(path, text, options.decimal)?;
+        let no_data = || {
+            InputError::in_file(
+                path,
+                "the file has no data rows; check that it was saved completely",
+            )
+        };
+        if rows.is_empty() {
+            return Err(no_data());
+        }
+        let sample = Sample::new(path, separator, &rows);
+        let (titles, has_header) = sample.find_header(options.header)?;
+        for title in &rows[..titles] {
+            title.require_one_line(path)?;
+        }
+        notes.skip(titles, "title line");
+        let body = &rows[titles + usize::from(has_header)..];
+        let first = body.first().ok_or_else(no_data)?;
+        let header = if has_header {
+            Some(rows[titles].clone())
+        } else if options.header != Some(false) {
+            sample
+                .commented_header(text, first)
+                .inspect(|_| notes.remark("column names taken from a comment"))
+        } else {
+            None
+        };
+
+        let mut names: Vec<String> = Vec::new();
+        if let Some(header) = &header {
+            if sample.omits_row_names(header) {
+                names.push(String::new());
+            }
+            names.extend(
+                header
+                    .cells()
+                    .take(header.width().max(sample.width))
+                    .map(|name| name.replace('\n', " ")),
+            );
+            if names.len() < sample.width {
+                return Err(sample.short_header(header));
+            }
+        }
+        let width = names.len().max(sample.width);
+        let is_blank = |&column: &usize| {
+            names.get(column).is_none_or(String::is_empty)
+                && body.iter().all(|row| row.cell(column).is_empty())
+        };
+        let (blank_columns, mut columns): (Vec<_>, Vec<_>) = (0..width).partition(is_blank);
+        notes.skip(blank_columns.len(), "empty column");
+        let is_index = |column: usize| {
+            names
+                .get(column)
+                .is_some_and(|name| name.is_empty() || name == "Unnamed: 0")
+        };
+        if columns.len() > 1 && is_index(columns[0]) {
+            columns.remove(0);
+            notes.skip(1, "unnamed index column");
+        }
+        let names = header.map(|_| {
+            columns
+                .iter()
+                .map(|&column| std::mem::take(&mut names[column]))
+                .collect()
+        });
+        Ok(Self {
+            separator,
+            first_line: first.line,
+            width,
+            columns,
+            blank_columns,
+            names,
+        })
+    }
+}
+
+/// Of the separators that split most rows, the one that leaves the fewest cells that are not numbers.
+fn choose_separator(
+    path: &Path,
+    text: &str,
+    decimal: Option<Decimal>,
+) -> Result<(Separator, Vec<Record>), InputError> {
+    let mut candidates = Vec::new();
+    for separator in Separator::ALL {
+        let rows = Records::new(path, text, separator).sample()?;
+        let body = tail(&rows);
+        let splits = 2 * body.iter().filter(|row| row.len() > 1).count() >= body.len().max(1);
+        let text_cells = body
+            .iter()
+            .flat_map(Record::cells)
+            .filter(|cell| !cell.is_empty() && !is_number(cell))
+            .count();
+        let cuts_numbers = separator == Separator::Comma
+            && decimal == Some(Decimal::Comma)
+            && !body
+                .iter()
+                .flat_map(Record::cells)
+                .any(|cell| cell.contains(','))
+            && body.iter().all(|row| row.len() <= 2);
+        // A fixed-point mean, since a stray quote can shorten one separator's sample.
+        let text_per_row = 1000 * text_cells / body.len().max(1);
+        candidates.push((
+            (!splits || cuts_numbers, cuts_numbers, text_per_row),
+            separator,
+            rows,
+        ));
+    }
+    let best = candidates.into_iter().min_by_key(|(rank, ..)| *rank);
+    Ok(
+        best.map_or((Separator::Comma, Vec::new()), |(_, separator, rows)| {
+            (separator, rows)
+        }),
+    )
+}

@@ -1,0 +1,95 @@
+//! Numbers the nodes of a graph in an order that does not depend on the order of its edges.
+
+use std::collections::HashMap;
+
+/// The cell as an integer, which numpy and MATLAB may write as `3.0` or `3.0e+00`.
+pub(super) fn integer_id(cell: &str) -> Option<i128> {
+    const EXACT_BELOW: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+    cell.parse().ok().or_else(|| {
+        let value: f64 = cell.parse().ok()?;
+        (value.fract() == 0.0 && value.abs() < EXACT_BELOW).then_some(value as i128)
+    })
+}
+
+/// The distinct spellings of nodes, keyed by order of first appearance.
+#[derive(Default)]
+pub(super) struct Nodes {
+    keys: HashMap<String, usize>,
+}
+
+pub(super) struct Numbering {
+    /// The node number for each key.
+    pub numbers: Vec<usize>,
+    pub names: Vec<String>,
+    pub description: String,
+}
+
+impl Nodes {
+    pub fn key(&mut self, name: &str) -> usize {
+        self.keys.get(name).copied().unwrap_or_else(|| {
+            let key = self.keys.len();
+            self.keys.insert(name.to_owned(), key);
+            key
+        })
+    }
+
+    pub fn number(self) -> Numbering {
+        let mut nodes: Vec<_> = self
+            .keys
+            .into_iter()
+            .map(|(name, key)| (integer_id(&name), name, key))
+            .collect();
+        let mut numbers = vec![0; nodes.len()];
+        let mut names: Vec<String> = Vec::new();
+        let named = nodes.iter().filter(|(id, ..)| id.is_none()).count();
+        if named == 0 {
+            nodes.sort_unstable();
+        } else {
+            nodes.sort_by_cached_key(|(_, name, _)| (natural_key(name), name.clone()));
+        }
+        let span = nodes
+            .first()
+            .zip(nodes.last())
+            .and_then(|(first, last)| first.0.zip(last.0));
+        for (id, name, key) in nodes {
+            // 1, 01 and 1.0 are one node.
+            let name = id.filter(|_| named == 0).map_or(name, |id| id.to_string());
+            if names.last() != Some(&name) {
+                names.push(name);
+            }
+            numbers[key] = names.len() - 1;
+        }
+        let description = match span.filter(|_| named == 0) {
+            Some((first, last)) if last.abs_diff(first) >= names.len() as u128 => {
+                format!("ids {first} to {last} with gaps, renumbered from 0 in ascending order")
+            }
+            Some((0, last)) => format!("ids 0 to {last}"),
+            Some((first, last)) => format!("ids {first} to {last}, renumbered from 0"),
+            None if named < names.len() => {
+                format!("integer ids mixed with names ({named}), numbered from 0 in natural order")
+            }
+            None => "named nodes, numbered from 0 in natural order".into(),
+        };
+        Numbering {
+            numbers,
+            names,
+            description,
+        }
+    }
+}
+
+/// Orders runs of digits by value, so that `n2` comes before `n10`, and letters regardless of case.
+fn natural_key(name: &str) -> Vec<(bool, usize, Vec<u8>)> {
+    let runs = name
+        .as_bytes()
+        .chunk_by(|left, right| left.is_ascii_digit() == right.is_ascii_digit());
+    runs.map(|run| {
+        if run[0].is_ascii_digit() {
+            let significant = &run[run.iter().take_while(|&&digit| digit == b'0').count()..];
+            (false, significant.len(), significant.to_vec())
+        } else {
+            (true, 0, run.to_ascii_lowercase())
+        }
+    })
+    .collect()
+}

@@ -1,0 +1,44 @@
+//! The one-line account of what a reader did.
+
+/// A count with its noun, as in "1 row" or "2 rows".
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// What was skipped or inferred. Repeats are merged, so that many shards still give a short line.
+#[derive(Default)]
+pub(super) struct Notes {
+    remarks: Vec<String>,
+    skipped: Vec<(&'static str, usize)>,
+}
+
+impl Notes {
+    pub fn remark(&mut self, remark: impl Into<String>) {
+        let remark = remark.into();
+        if !self.remarks.contains(&remark) {
+            self.remarks.push(remark);
+        }
+    }
+
+    pub fn skip(&mut self, count: usize, noun: &'static str) {
+        match self.skipped.iter_mut().find(|(known, _)| *known == noun) {
+            Some((_, total)) => *total += count,
+            None if count > 0 => self.skipped.push((noun, count)),
+            None => {}
+        }
+    }
+
+    pub fn after(self, facts: String) -> String {
+        let mut parts = vec![facts];
+        parts.extend(self.remarks);
+        if !self.skipped.is_empty() {
+            let skipped: Vec<_> = self
+                .skipped
+                .iter()
+                .map(|&(noun, count)| counted(count, noun))
+                .collect();
+            parts.push(format!("skipped {}", skipped.join(", ")));
+        }
+        parts.join("; ")
+    }
+}
