@@ -1,0 +1,252 @@
+//! Lays out a plot from top to bottom: title, axes with the data, x label, legend.
+
+use plotters::style::text_anchor::HPos;
+
+use super::{
+    Plot,
+    axis::{Axis, Tick},
+    canvas::{Canvas, Font, Point, WIDTH},
+    legend,
+    style::{GRID, INK, MUTED, Mark},
+    trace::{Trace, thinned},
+};
+
+const TITLE: Font = Font {
+    size: 15.0,
+    colour: INK,
+    bold: true,
+};
+const LABEL: Font = Font::regular(14.0, INK);
+const TICK: Font = Font::regular(13.0, MUTED);
+const EXPONENT: Font = Font::regular(10.0, MUTED);
+const MARGIN: f64 = 10.0;
+const LINE_HEIGHT: f64 = 19.0;
+const DATA_HEIGHT: f64 = 290.0;
+const TICK_LENGTH: f64 = 4.0;
+
+pub(super) fn draw(plot: &Plot) -> String {
+    let traces: Vec<_> = plot
+        .series
+        .iter()
+        .enumerate()
+        .map(|(position, series)| Trace::new(plot, series, position))
+        .collect();
+    let mut canvas = Canvas::default();
+    let title = TITLE.wrap(&plot.title, WIDTH - 120.0);
+    let y_label = LABEL.wrap(&plot.y_label, DATA_HEIGHT);
+    let frame = Frame::new(plot, &traces, title.len(), y_label.len());
+    let centre = frame.left.midpoint(frame.right);
+
+    centred_lines(
+        &mut canvas,
+        &title,
+        TITLE,
+        (centre.min(WIDTH / 2.0 + 50.0), MARGIN),
+    );
+    let y_label_at = (MARGIN, frame.top.midpoint(frame.bottom));
+    canvas.upright(y_label_at, |canvas| {
+        centred_lines(canvas, &y_label, LABEL, y_label_at)
+    });
+    frame.draw_axes(&mut canvas);
+    canvas.clipped(frame.top - 1.0, frame.bottom + 1.0, |canvas| {
+        // All bands go under all lines.
+        traces
+            .iter()
+            .for_each(|trace| frame.draw_band(canvas, trace));
+        traces
+            .iter()
+            .for_each(|trace| frame.draw_points(canvas, trace));
+    });
+    traces
+        .iter()
+        .for_each(|trace| frame.draw_warnings(&mut canvas, trace));
+    if traces.iter().all(|trace| trace.points.is_empty()) {
+        canvas.text(
+            "no data to draw",
+            (centre, y_label_at.1),
+            LABEL,
+            HPos::Center,
+        );
+    }
+
+    let x_label = LABEL.wrap(&plot.x_label, frame.right - frame.left);
+    let x_label_top = frame.bottom + 28.0;
+    centred_lines(&mut canvas, &x_label, LABEL, (centre, x_label_top));
+    let legend_top = x_label_top + x_label.len() as f64 * LINE_HEIGHT + 8.0;
+    let end = legend::draw(&mut canvas, &traces, frame.left, WIDTH - MARGIN, legend_top);
+    canvas.finish(end + MARGIN, &plot.description())
+}
+
+/// The data area, in pixels, with the axes that map onto it.
+struct Frame {
+    x: Axis,
+    y: Axis,
+    left: f64,
+    right: f64,
+    top: f64,
+    bottom: f64,
+}
+
+impl Frame {
+    fn new(plot: &Plot, traces: &[Trace], title_lines: usize, y_label_lines: usize) -> Self {
+        let (low, high) = plot.y_limits.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
+        let y_values = traces
+            .iter()
+            .flat_map(Trace::y_values)
+            .map(|y| y.max(low).min(high));
+        let x = Axis::covering(plot.x_scale, traces.iter().flat_map(Trace::x_values), 0.02);
+        let y = Axis::covering(plot.y_scale, y_values, 0.05);
+        let top = MARGIN + title_lines as f64 * LINE_HEIGHT + 10.0;
+        let left = MARGIN + y_label_lines as f64 * LINE_HEIGHT + widest(&y.ticks()) + 14.0;
+        let right = WIDTH - MARGIN - widest(&x.ticks()) / 2.0;
+        Self {
+            x,
+            y,
+            left: left.min(WIDTH / 2.0),
+            right,
+            top,
+            bottom: top + DATA_HEIGHT,
+        }
+    }
+
+    fn across(&self, fraction: f64) -> f64 {
+        self.left + fraction * (self.right - self.left)
+    }
+
+    fn up(&self, fraction: f64) -> f64 {
+        self.bottom - fraction * DATA_HEIGHT
+    }
+
+    /// What has no place on an axis goes to its edge; what is merely past the limits is clipped.
+    fn place(&self, x: f64, y: f64) -> Point {
+        let across = self.x.fraction(x);
+        let across = if across.is_nan() {
+            0.0
+        } else {
+            across.clamp(0.0, 1.0)
+        };
+        let up = self.y.fraction(y);
+        let up = if up.is_finite() {
+            up.clamp(-100.0, 100.0)
+        } else {
+            up.clamp(0.0, 1.0)
+        };
+        (self.across(across), self.up(up))
+    }
+
+    fn draw_axes(&self, canvas: &mut Canvas) {
+        let Self {
+            left,
+            right,
+            top,
+            bottom,
+            ..
+        } = *self;
+        let x_ticks = self.x.ticks();
+        let label_width = widest(&x_ticks);
+        let mut free_from = f64::NEG_INFINITY;
+        for tick in &x_ticks {
+            let x = self.across(tick.fraction);
+            canvas.line(&[(x, top), (x, bottom)], GRID, 1.0);
+            canvas.line(&[(x, bottom), (x, bottom + TICK_LENGTH)], MUTED, 1.0);
+            if x >= free_from {
+                tick_label(
+                    canvas,
+                    tick,
+                    (x + tick_width(tick) / 2.0, bottom + 16.0),
+                    EXPONENT.width(&tick.exponent),
+                );
+                free_from = x + label_width + 6.0;
+            }
+        }
+        let y_ticks = self.y.ticks();
+        // One width for all exponents lines up the tens.
+        let exponent_width = y_ticks
+            .iter()
+            .map(|tick| EXPONENT.width(&tick.exponent))
+            .fold(0.0, f64::max);
+        for tick in &y_ticks {
+            let y = self.up(tick.fraction);
+            canvas.line(&[(left, y), (right, y)], GRID, 1.0);
+            canvas.line(&[(left - TICK_LENGTH, y), (left, y)], MUTED, 1.0);
+            tick_label(canvas, tick, (left - 7.0, y), exponent_width);
+        }
+        canvas.line(&[(left, top), (left, bottom), (right, bottom)], MUTED, 1.0);
+    }
+
+    fn draw_band(&self, canvas: &mut Canvas, trace: &Trace) {
+        let lower = trace.band.iter().map(|&(x, lower, _)| self.place(x, lower));
+        let upper = trace.band.iter().map(|&(x, _, upper)| self.place(x, upper));
+        if trace.series.markers_only || trace.band.len() == 1 {
+            lower
+                .zip(upper)
+                .for_each(|(from, to)| canvas.line(&[from, to], trace.style.colour, 1.2));
+        } else if !trace.band.is_empty() {
+            canvas.band(
+                &[thinned(lower), thinned(upper.rev())].concat(),
+                trace.style.colour,
+            );
+        }
+    }
+
+    fn draw_points(&self, canvas: &mut Canvas, trace: &Trace) {
+        let style = trace.style;
+        let places = trace.points.iter().map(|&(x, y)| self.place(x, y));
+        if trace.series.markers_only {
+            let on_scale = places
+                .zip(&trace.points)
+                .filter(|(_, point)| self.y.fraction(point.1).is_finite());
+            return on_scale.for_each(|(place, _)| canvas.mark(style.marker, place, style.colour));
+        }
+        match thinned(places).as_slice() {
+            [] => {}
+            [only] => canvas.mark(Mark::Dot, *only, style.colour),
+            line => canvas.curve(line, style),
+        }
+    }
+
+    fn draw_warnings(&self, canvas: &mut Canvas, trace: &Trace) {
+        let mut previous: Option<(Mark, f64)> = None;
+        for &(mark, x, y) in &trace.warnings {
+            let (x, y) = self.place(x, y);
+            // A residual that flickers around zero would otherwise give a smear of marks.
+            if previous.is_none_or(|(last, last_x)| last != mark || (x - last_x).abs() > 12.0) {
+                canvas.mark(
+                    mark,
+                    (x, y.clamp(self.top, self.bottom)),
+                    trace.style.colour,
+                );
+                previous = Some((mark, x));
+            }
+        }
+    }
+}
+
+fn centred_lines(canvas: &mut Canvas, lines: &[String], font: Font, (x, top): Point) {
+    for (index, line) in lines.iter().enumerate() {
+        canvas.text(
+            line,
+            (x, top + (index as f64 + 0.5) * LINE_HEIGHT),
+            font,
+            HPos::Center,
+        );
+    }
+}
+
+/// Base and exponent meet at one point, so they touch whatever the font's true widths are.
+fn tick_label(canvas: &mut Canvas, tick: &Tick, (right, y): Point, exponent_width: f64) {
+    if tick.exponent.is_empty() {
+        return canvas.text(&tick.base, (right, y), TICK, HPos::Right);
+    }
+    let joint = right - exponent_width;
+    canvas.text(&tick.base, (joint, y), TICK, HPos::Right);
+    canvas.text(&tick.exponent, (joint + 0.5, y - 5.0), EXPONENT, HPos::Left);
+}
+
+fn tick_width(tick: &Tick) -> f64 {
+    TICK.width(&tick.base) + EXPONENT.width(&tick.exponent)
+}
+
+fn widest(ticks: &[Tick]) -> f64 {
+    ticks.iter().map(tick_width).fold(0.0, f64::max)
+}

@@ -1,0 +1,116 @@
+//! Line plots, as SVG and as CSV.
+
+mod axis;
+mod canvas;
+mod chart;
+mod legend;
+mod series;
+mod style;
+mod trace;
+
+use axis::Scale;
+pub use series::Series;
+
+use super::text::printable;
+
+/// Series on a pair of axes. The title and labels are literal text.
+///
+/// Nothing is hidden in silence: divergence, and values that a log axis cannot show, get a mark or
+/// a note in the legend.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Plot {
+    title: String,
+    x_label: String,
+    y_label: String,
+    x_scale: Scale,
+    y_scale: Scale,
+    y_limits: Option<(f64, f64)>,
+    series: Vec<Series>,
+}
+
+impl Plot {
+    /// An empty plot with linear axes.
+    pub fn new(title: impl AsRef<str>, x_label: impl AsRef<str>, y_label: impl AsRef<str>) -> Self {
+        Self {
+            title: printable(title.as_ref()),
+            x_label: printable(x_label.as_ref()),
+            y_label: printable(y_label.as_ref()),
+            x_scale: Scale::Linear,
+            y_scale: Scale::Linear,
+            y_limits: None,
+            series: Vec::new(),
+        }
+    }
+
+    /// Makes the x axis logarithmic. Points with x ≤ 0 are left out, and the legend says so.
+    pub fn log_x(mut self) -> Self {
+        self.x_scale = Scale::Log;
+        self
+    }
+
+    /// Makes the y axis logarithmic. Values ≤ 0 are marked on the bottom edge.
+    pub fn log_y(mut self) -> Self {
+        self.y_scale = Scale::Log;
+        self
+    }
+
+    /// Narrows the y axis to the data between `low` and `high`, so that one exploding curve does
+    /// not flatten the rest. Either may be infinite. The CSV keeps every value.
+    pub fn y_limits(mut self, low: f64, high: f64) -> Self {
+        self.y_limits = Some((low, high));
+        self
+    }
+
+    /// Adds a series, drawn over those before it.
+    pub fn series(mut self, series: Series) -> Self {
+        self.series.push(series);
+        self
+    }
+
+    /// The plot as a standalone SVG document.
+    pub fn to_svg(&self) -> String {
+        chart::draw(self)
+    }
+
+    /// Every point at full precision, under the header `series,x,y,lower,upper`. The last two are
+    /// empty without a band. A name that a spreadsheet would run as a formula gets a leading `'`.
+    pub fn to_csv(&self) -> String {
+        let mut csv = String::from("series,x,y,lower,upper\n");
+        for series in &self.series {
+            let name = csv_text(&series.name);
+            for (index, (x, y)) in series.points.iter().enumerate() {
+                let band = series
+                    .band
+                    .get(index)
+                    .map_or(",".into(), |(lower, upper)| format!("{lower:?},{upper:?}"));
+                csv += &format!("{name},{x:?},{y:?},{band}\n");
+            }
+        }
+        csv
+    }
+
+    /// What a reader who cannot see the plot is told.
+    pub(super) fn description(&self) -> String {
+        let axes = format!("{} against {}", self.y_label, self.x_label);
+        if self.title.is_empty() {
+            axes
+        } else {
+            format!("{}: {axes}", self.title)
+        }
+    }
+}
+
+fn csv_text(text: &str) -> String {
+    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) {
+        "'"
+    } else {
+        ""
+    };
+    // Spreadsheets in much of Europe split at semicolons.
+    if text.contains([',', ';', '"']) {
+        format!("\"{guard}{}\"", text.replace('"', "\"\""))
+    } else {
+        format!("{guard}{text}")
+    }
+}

@@ -1,0 +1,123 @@
+//! A set of pages, checked as a whole and written to a folder.
+
+use std::{collections::HashSet, path::Path};
+
+use super::{
+    Page, ReportError, html, links, markdown, page::Block, text::printable, write_atomically,
+};
+
+/// Pages that share a name, a navigation bar and a stylesheet.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Site {
+    pub(super) name: String,
+    /// Labels with their link targets.
+    pub(super) navigation: Vec<(String, String)>,
+    pages: Vec<Page>,
+}
+
+/// A path relative to the output folder, and the bytes that belong there.
+type OutputFile = (String, Vec<u8>);
+
+impl Site {
+    /// An empty site whose literal `name` heads every page.
+    pub fn new(name: impl AsRef<str>) -> Self {
+        Self {
+            name: printable(name.as_ref()),
+            navigation: Vec::new(),
+            pages: Vec::new(),
+        }
+    }
+
+    /// Adds a page.
+    pub fn page(mut self, page: Page) -> Self {
+        self.pages.push(page);
+        self
+    }
+
+    /// Adds an entry to the navigation bar, with `target` as in [`Text::link`](super::Text::link).
+    pub fn navigation(mut self, label: impl AsRef<str>, target: impl Into<String>) -> Self {
+        self.navigation
+            .push((printable(label.as_ref()), target.into()));
+        self
+    }
+
+    /// Writes `STEM.html`, `STEM.md` and the assets of each page, and `style.css`, into `folder`.
+    /// Each file is replaced atomically, and other files in the folder are left alone.
+    ///
+    /// # Errors
+    /// Any [`ReportError`]. All but `Io` are found before the first file is written.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), ReportError> {
+        let mut files = vec![(html::STYLESHEET_PATH.to_owned(), html::STYLESHEET.into())];
+        for page in &self.pages {
+            check_anchors(page)?;
+            // Assets go first, so that an interrupted write leaves no page without its figures.
+            files.extend(assets(page)?);
+            files.push((
+                format!("{}.html", page.stem),
+                html::render(self, page)?.into(),
+            ));
+            files.push((
+                format!("{}.md", page.stem),
+                markdown::render(self, page).into(),
+            ));
+        }
+        check_paths(&files)?;
+        files
+            .iter()
+            .try_for_each(|(path, bytes)| write_atomically(folder.as_ref().join(path), bytes))
+    }
+
+    /// Whether a link to `target` on the page `from` leads somewhere.
+    pub(super) fn resolves(&self, from: &str, target: &str) -> bool {
+        let (stem, anchor) = links::split_target(from, target);
+        let page = self.pages.iter().find(|page| page.stem == stem);
+        page.is_some_and(|page| anchor.is_none_or(|anchor| page.anchors().any(|id| id == anchor)))
+    }
+}
+
+fn assets(page: &Page) -> Result<Vec<OutputFile>, ReportError> {
+    let mut files = Vec::new();
+    for block in &page.blocks {
+        match block {
+            Block::Figure { svg, csv, plot, .. } => {
+                files.push((svg.clone(), plot.to_svg().into()));
+                files.push((csv.clone(), plot.to_csv().into()));
+            }
+            Block::Picture { png, picture, .. } => {
+                let failure = |reason| ReportError::Picture {
+                    path: png.into(),
+                    reason,
+                };
+                files.push((png.clone(), picture.to_png().map_err(failure)?));
+            }
+            Block::Attachment { path, bytes, .. } => files.push((path.clone(), bytes.clone())),
+            _ => {}
+        }
+    }
+    Ok(files)
+}
+
+fn check_anchors(page: &Page) -> Result<(), ReportError> {
+    let mut seen = HashSet::new();
+    match page.anchors().find(|&anchor| !seen.insert(anchor)) {
+        Some(anchor) => Err(ReportError::Duplicate {
+            path: format!("{}.html#{anchor}", page.stem).into(),
+        }),
+        None => Ok(()),
+    }
+}
+
+fn check_paths(files: &[OutputFile]) -> Result<(), ReportError> {
+    let mut seen = HashSet::new();
+    for (path, _) in files {
+        if !links::is_portable(path) {
+            return Err(ReportError::InvalidPath { path: path.into() });
+        }
+        // The usual file systems of macOS and Windows ignore case.
+        if !seen.insert(path.to_ascii_lowercase()) {
+            return Err(ReportError::Duplicate { path: path.into() });
+        }
+    }
+    Ok(())
+}
