@@ -16,13 +16,7 @@ fn labels(svg: &str) -> Vec<&str> {
 fn blue_lines(svg: &str) -> Vec<Vec<&str>> {
     svg.lines()
         .filter(|line| line.starts_with("<polyline") && line.contains("#0072B2"))
-        .map(|line| {
-            line.rsplit('"')
-                .nth(1)
-                .unwrap()
-                .split_whitespace()
-                .collect()
-        })
+        .map(|line| line.rsplit('"').nth(1).unwrap().split_whitespace().collect())
         .collect()
 }
 
@@ -54,12 +48,7 @@ fn log_ticks_reach_extreme_powers() {
 
 #[test]
 fn trials_give_a_median_and_a_band() {
-    let trials = [
-        vec![1.0, f64::NAN, 0.0],
-        vec![2.0, 4.0, 5.0],
-        vec![9.0, 3.0],
-        vec![],
-    ];
+    let trials = [vec![1.0, f64::NAN, 0.0], vec![2.0, 4.0, 5.0], vec![9.0, 3.0], vec![]];
     let plot = Plot::new("", "", "").series(Series::from_trials("m", &[0.0, 1.0, 2.0], trials));
     assert_eq!(
         plot.to_csv(),
@@ -74,11 +63,7 @@ fn names_stay_text() {
     let plot = Plot::new(name, name, name).series(Series::new(name, [(1.0, -2.0)]));
     assert!(!plot.to_svg().contains("<b>") && !plot.to_svg().contains('\0'));
     let csv = plot.to_csv();
-    let row = csv::Reader::from_reader(csv.as_bytes())
-        .records()
-        .next()
-        .unwrap()
-        .unwrap();
+    let row = csv::Reader::from_reader(csv.as_bytes()).records().next().unwrap().unwrap();
     assert_eq!((&row[0], &row[2]), ("'=cmd(\"<b>\",\u{fffd}1)", "-2.0"));
 }
 
@@ -88,10 +73,8 @@ fn long_runs_give_small_files_and_keep_their_spikes() {
     values[123_457] = 2.0;
     let svg = plot(&values).to_svg();
     assert!(svg.len() < 50_000);
-    let mut heights: Vec<_> = blue_lines(&svg)[0]
-        .iter()
-        .map(|vertex| vertex.split(',').nth(1))
-        .collect();
+    let mut heights: Vec<_> =
+        blue_lines(&svg)[0].iter().map(|vertex| vertex.split(',').nth(1)).collect();
     heights.dedup();
     assert_eq!(heights.len(), 3);
 }
@@ -117,14 +100,6 @@ proptest! {
 }
 
 fn awkward() -> impl Strategy<Value = f64> {
-    let edges = vec![
-        0.0,
-        1.0,
-        1.0 + f64::EPSILON,
-        5e-324,
-        f64::MAX,
-        f64::MIN,
-        f64::NAN,
-    ];
+    let edges = vec![0.0, 1.0, 1.0 + f64::EPSILON, 5e-324, f64::MAX, f64::MIN, f64::NAN];
     prop_oneof![prop::num::f64::ANY, prop::sample::select(edges)]
 }

@@ -17,15 +17,8 @@ fn rendered(page: Page) -> (String, String) {
 
 fn refusal(page: Page) -> ReportError {
     let folder = tempfile::tempdir().unwrap();
-    let error = Site::new("site")
-        .page(page)
-        .write(folder.path().join("out"))
-        .unwrap_err();
-    assert_eq!(
-        fs::read_dir(&folder).unwrap().count(),
-        0,
-        "nothing is written"
-    );
+    let error = Site::new("site").page(page).write(folder.path().join("out")).unwrap_err();
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 0, "nothing is written");
     error
 }
 
@@ -67,18 +60,10 @@ fn every_link_resolves_in_both_formats() {
         .figure("gap", plot, Text::link("here", "#paper/lemma 3.1"))
         .picture("atoms", Picture::grey(2, 1, [0.0, 1.0]), "atoms")
         .attachment("all.json", "{}", "results");
-    assert_eq!(
-        inner.figure_paths(),
-        ["paper/run/gap.svg", "paper/run/atoms.png"]
-    );
+    assert_eq!(inner.figure_paths(), ["paper/run/gap.svg", "paper/run/atoms.png"]);
     let outer = index().paragraph(Text::link("lemma", "paper/run#paper/lemma 3.1"));
     let folder = tempfile::tempdir().unwrap();
-    Site::new("site")
-        .navigation("Home", "index")
-        .page(outer)
-        .page(inner)
-        .write(&folder)
-        .unwrap();
+    Site::new("site").navigation("Home", "index").page(outer).page(inner).write(&folder).unwrap();
 
     let html = [("href=\"", '"'), ("src=\"", '"')];
     let count = |page, syntax| follow_links(&folder.path().join(page), syntax);
@@ -87,9 +72,7 @@ fn every_link_resolves_in_both_formats() {
     assert_eq!(count("index.md", &[("](", ')')]), 2);
     assert_eq!(count("paper/run.md", &[("](", ')')]), 6);
 
-    let atoms = image::open(folder.path().join("paper/run/atoms.png"))
-        .unwrap()
-        .into_luma8();
+    let atoms = image::open(folder.path().join("paper/run/atoms.png")).unwrap().into_luma8();
     assert_eq!((atoms[(319, 0)].0, atoms[(320, 0)].0), ([0], [255]));
 }
 
@@ -119,11 +102,7 @@ fn mistakes_are_typed_errors() {
         let error = refusal(index().paragraph(Text::link("a", target)));
         assert!(matches!(error, ReportError::BrokenLink { .. }));
     }
-    for page in [
-        Page::new("../up", ""),
-        Page::new("", ""),
-        index().attachment("a b", "", ""),
-    ] {
+    for page in [Page::new("../up", ""), Page::new("", ""), index().attachment("a b", "", "")] {
         assert!(matches!(refusal(page), ReportError::InvalidPath { .. }));
     }
     for page in [
@@ -139,40 +118,22 @@ fn mistakes_are_typed_errors() {
 #[test]
 fn atomic_writes_leave_one_ordinary_file() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, ordinary) = (
-        folder.path().join("new/file"),
-        folder.path().join("ordinary"),
-    );
+    let (path, ordinary) = (folder.path().join("new/file"), folder.path().join("ordinary"));
     write_atomically(&path, "old").unwrap();
     write_atomically(&path, "new").unwrap();
     assert_eq!(fs::read(&path).unwrap(), b"new");
     assert_eq!(fs::read_dir(folder.path().join("new")).unwrap().count(), 1);
     fs::write(&ordinary, "").unwrap();
-    assert_eq!(
-        path.metadata().unwrap().permissions(),
-        ordinary.metadata().unwrap().permissions()
-    );
+    assert_eq!(path.metadata().unwrap().permissions(), ordinary.metadata().unwrap().permissions());
     let error = write_atomically(path.join("below"), "").unwrap_err();
     assert!(error.to_string().contains("below"));
 }
 
 #[test]
 fn numbers_are_compact() {
-    let values = [
-        5.12e-36,
-        0.35,
-        1230.0,
-        -12.345,
-        0.9999,
-        1e6,
-        -0.0,
-        f64::INFINITY,
-        f64::NAN,
-    ];
+    let values = [5.12e-36, 0.35, 1230.0, -12.345, 0.9999, 1e6, -0.0, f64::INFINITY, f64::NAN];
     assert_eq!(
         values.map(format_number),
-        [
-            "5.1e-36", "0.35", "1230", "-12.3", "1", "1e6", "0", "inf", "NaN"
-        ]
+        ["5.1e-36", "0.35", "1230", "-12.3", "1", "1e6", "0", "inf", "NaN"]
     );
 }

@@ -12,11 +12,7 @@ fn read(text: &str, directed: bool) -> Result<EdgeList, InputError> {
 fn every_dialect_gives_the_same_path() {
     let ids = ["0", "1", "2"];
     let cases = [
-        (
-            "0 1\n1 2\n",
-            ids,
-            "3 nodes, 2 undirected edges (whitespace-separated); ids 0 to 2",
-        ),
+        ("0 1\n1 2\n", ids, "3 nodes, 2 undirected edges (whitespace-separated); ids 0 to 2"),
         ("3,2\n2,1\n", ["1", "2", "3"], "ids 1 to 3, renumbered"),
         ("100;20\n3;20\n", ["3", "20", "100"], "with gaps"),
         ("# SNAP\n% KONECT\n0\t1\n1\t2\n", ids, "2 comment lines"),
@@ -26,36 +22,20 @@ fn every_dialect_gives_the_same_path() {
         ("0,1,{'weight': 4, 'length': 2}\n1,2,{}\n", ids, "ignored"),
         ("0 1 0,5\n1 2 1,5\n", ids, "ignored"),
         ("0.0e+00 1.0e+00\n1 2.0\n", ids, "ids 0 to 2"),
-        (
-            "Links\n\nleft right\n0 1\n1 2\n",
-            ids,
-            "1 title line, 1 header line",
-        ),
+        ("Links\n\nleft right\n0 1\n1 2\n", ids, "1 title line, 1 header line"),
         (",source,target\n0,1,2\n1,0,1\n", ids, "header line"),
         ("kind,Source,Target\nroad,0,1\nrail,1,2\n", ids, "ignored"),
         ("n10 n2\nn2 n1\n", ["n1", "n2", "n10"], "natural order"),
         ("A a\na b\n", ["A", "a", "b"], "are different nodes"),
         ("node1,node2\na,b\nb,c\n", ["a", "b", "c"], "header line"),
         ("u v\nv w\n", ["u", "v", "w"], "named nodes"),
-        (
-            "from,to\nNew York,bern\nOslo,New York\n",
-            ["bern", "New York", "Oslo"],
-            "header",
-        ),
+        ("from,to\nNew York,bern\nOslo,New York\n", ["bern", "New York", "Oslo"], "header"),
         ("p,q,km\na,b,3\nb,c,4\n", ["a", "b", "c"], "header line"),
-        (
-            "(0, 0) (0, 1) {}\n(0, 1) (0, 2) {}\n",
-            ["(0, 0)", "(0, 1)", "(0, 2)"],
-            "named",
-        ),
+        ("(0, 0) (0, 1) {}\n(0, 1) (0, 2) {}\n", ["(0, 0)", "(0, 1)", "(0, 2)"], "named"),
     ];
     for (text, names, note) in cases {
         let graph = read(text, false).unwrap_or_else(|error| panic!("{text:?}: {error}"));
-        assert_eq!(
-            (graph.nodes, &graph.edges[..]),
-            (3, &[(0, 1), (1, 2)][..]),
-            "{text:?}"
-        );
+        assert_eq!((graph.nodes, &graph.edges[..]), (3, &[(0, 1), (1, 2)][..]), "{text:?}");
         assert_eq!(graph.names, names, "{text:?}");
         assert!(graph.summary.contains(note), "{text:?}: {}", graph.summary);
     }
@@ -63,10 +43,7 @@ fn every_dialect_gives_the_same_path() {
 
 #[test]
 fn direction_follows_the_header() {
-    assert_eq!(
-        read("1 0\n0 1\n2 1\n", true).unwrap().edges,
-        [(0, 1), (1, 0), (2, 1)]
-    );
+    assert_eq!(read("1 0\n0 1\n2 1\n", true).unwrap().edges, [(0, 1), (1, 0), (2, 1)]);
     assert_eq!(read("target,source\n0,1\n", true).unwrap().edges, [(1, 0)]);
 }
 
@@ -79,10 +56,7 @@ fn faults_are_placed_and_explained() {
         ("0,1\n,2\n1,2\n", "line 2, column 1: a node is missing"),
         ("0 1\n1 NA\n", "line 2, column 2: \"NA\" is not a node"),
         ("0.5 1\n1 2\n", "line 1, column 1: \"0.5\" is not a node"),
-        (
-            "source,target\n-,-\n0,1\n",
-            "line 2, column 1: \"-\" is not a node",
-        ),
+        ("source,target\n-,-\n0,1\n", "line 2, column 1: \"-\" is not a node"),
         ("0 1 2\n1 2\n", "line 2: the row has 2 cells"),
         ("New York Boston\n", "\"Boston\" is not a weight"),
         ("0 1 1\n1 0 1\n1 1 0\n", "adjacency matrix"),

@@ -18,11 +18,7 @@ fn saved(content: impl AsRef<[u8]>) -> NamedTempFile {
 }
 
 fn finite() -> impl Strategy<Value = f64> {
-    prop_oneof![
-        prop::num::f64::NORMAL,
-        -1e3..1e3,
-        (3..100).prop_map(f64::from)
-    ]
+    prop_oneof![prop::num::f64::NORMAL, -1e3..1e3, (3..100).prop_map(f64::from)]
 }
 
 fn fragments() -> impl Strategy<Value = Vec<u8>> {

@@ -32,15 +32,9 @@ fn dense(rows: usize, values: &[f64]) -> Features {
 }
 
 fn sparse_rows(table: &Table) -> Vec<Vec<f64>> {
-    let Features::Sparse(matrix) = &table.features else {
-        panic!("not sparse: {}", table.summary)
-    };
+    let Features::Sparse(matrix) = &table.features else { panic!("not sparse: {}", table.summary) };
     assert!(matrix.is_csr());
-    let row = |i| {
-        (0..matrix.cols())
-            .map(|j| matrix.get(i, j).copied().unwrap_or(0.0))
-            .collect()
-    };
+    let row = |i| (0..matrix.cols()).map(|j| matrix.get(i, j).copied().unwrap_or(0.0)).collect();
     (0..matrix.rows()).map(row).collect()
 }
 
@@ -60,81 +54,29 @@ fn every_dialect_gives_the_same_table() {
             "2 rows, 2 feature columns (comma-separated, with a header); target \"y\"",
         ),
         ("a\tb\ty\n1.5\t-2\t7\n3\t1250\t8", header, "tab-separated"),
-        (
-            "a;b;y\r\n1,5;-2;7\r\n3;1.250;8\r\n;;\r\n",
-            header,
-            "decimal commas; thousands",
-        ),
+        ("a;b;y\r\n1,5;-2;7\r\n3;1.250;8\r\n;;\r\n", header, "decimal commas; thousands"),
         ("a b y\n1,5 -2 7\n3 1250 8\n", header, "decimal commas"),
-        (
-            "a,b,y\n\"1,5\",-2,7\n3,1\u{a0}250,8\n",
-            header,
-            "decimal commas",
-        ),
-        (
-            "a,b,y\n1.5,−2,7\n3,\"1,250\",8\n",
-            header,
-            "thousands separators",
-        ),
-        (
-            "\"a\", \"b\", \"y\"\n1.5, -2, 7\n \n3, 1250, 8\n",
-            header,
-            "1 empty row",
-        ),
+        ("a,b,y\n\"1,5\",-2,7\n3,1\u{a0}250,8\n", header, "decimal commas"),
+        ("a,b,y\n1.5,−2,7\n3,\"1,250\",8\n", header, "thousands separators"),
+        ("\"a\", \"b\", \"y\"\n1.5, -2, 7\n \n3, 1250, 8\n", header, "1 empty row"),
         ("a,b,y,\n1.5,-2,7,\n3,1250,8,\n", header, "comma-separated"),
         (",a,b,y\n,1.5,-2,7\n,3,1250,8\n", header, "1 empty column"),
-        (
-            ",a,b,y\n0,1.5,-2,7\n1,3,1250,8\n",
-            header,
-            "1 unnamed index column",
-        ),
-        (
-            "\"\",\"a\",\"b\",\"y\"\n\"p\",1.5,-2,7\n\"q\",3,1250,8\n",
-            header,
-            "index column",
-        ),
-        (
-            "\"a\" \"b\" \"y\"\n\"p q\" 1.5 -2 7\n\"r\" 3 1250 8\n",
-            header,
-            "index column",
-        ),
-        (
-            "Trial 3,,\n,,\na,b,y\n1.5,-2,7\n3,1250,8\n",
-            header,
-            "1 title line",
-        ),
+        (",a,b,y\n0,1.5,-2,7\n1,3,1250,8\n", header, "1 unnamed index column"),
+        ("\"\",\"a\",\"b\",\"y\"\n\"p\",1.5,-2,7\n\"q\",3,1250,8\n", header, "index column"),
+        ("\"a\" \"b\" \"y\"\n\"p q\" 1.5 -2 7\n\"r\" 3 1250 8\n", header, "index column"),
+        ("Trial 3,,\n,,\na,b,y\n1.5,-2,7\n3,1250,8\n", header, "1 title line"),
         ("sep=;\na;b;y\n1.5;-2;7\n3;1250;8\n", header, "1 title line"),
-        (
-            "# a b y\n1.5e+00 -2 7\n3 1.25e3 8\n",
-            header,
-            "names taken from a comment",
-        ),
-        (
-            "a,b,\"y\n(kg)\"\n1.5,-2,7\n# \"checked\n3,1250,8\n",
-            header,
-            "1 comment line",
-        ),
+        ("# a b y\n1.5e+00 -2 7\n3 1.25e3 8\n", header, "names taken from a comment"),
+        ("a,b,\"y\n(kg)\"\n1.5,-2,7\n# \"checked\n3,1250,8\n", header, "1 comment line"),
         ("1.5,-2,7\n3,1250,8\n", bare, "no header"),
         ("Results\n1.5,-2,7\n3,1250,8\n", bare, "1 title line"),
-        (
-            "   1.5D+00  -2\t7\n   3.0D+00  1250\t8\n",
-            bare,
-            "whitespace-separated",
-        ),
-        (
-            ",0,1,2\n0,1.5,-2,7\n1,3,1250,8\n",
-            ["0", "1"],
-            "with a header",
-        ),
+        ("   1.5D+00  -2\t7\n   3.0D+00  1250\t8\n", bare, "whitespace-separated"),
+        (",0,1,2\n0,1.5,-2,7\n1,3,1250,8\n", ["0", "1"], "with a header"),
         ("0,1,y\n1.5,-2,7\n3,1250,8\n", ["0", "1"], "with a header"),
     ];
     for (text, columns, note) in cases {
         let table = read(&[text], numeric).unwrap_or_else(|error| panic!("{text:?}: {error}"));
-        assert_eq!(
-            table.features,
-            dense(2, &[1.5, -2.0, 3.0, 1250.0]),
-            "{text:?}"
-        );
+        assert_eq!(table.features, dense(2, &[1.5, -2.0, 3.0, 1250.0]), "{text:?}");
         assert_eq!(table.targets, [7.0, 8.0], "{text:?}");
         assert_eq!(table.columns, columns, "{text:?}");
         assert!(table.summary.contains(note), "{text:?}: {}", table.summary);
@@ -148,17 +90,11 @@ fn faults_are_placed_and_explained() {
         ("a,b,y\n1,,3\np,q,3\n4,5,6\n7,8,9\n", "line 2, column 2"),
         ("a,b,y\n", "no data rows"),
         ("y\n1\n2\n", "no feature column"),
-        (
-            "a,b,y\n1,2,3\n4,5\n",
-            "line 3: the row has 2 cells but the table has 3",
-        ),
+        ("a,b,y\n1,2,3\n4,5\n", "line 3: the row has 2 cells but the table has 3"),
         ("a,b,y\n1,2,3\n4,5,6,7\n", "line 3: the row has 4 cells"),
         ("1,2\n3,4,5\n6,7,8\n", "line 1: the row has 2 cells"),
         ("a,b\n7,4,5\n6,7,8\n", "line 1: the header has 2 names"),
-        (
-            "a,b,y\n\n1,,3\n4,5,6\n",
-            "line 3, column 2: in \"b\", the value is missing",
-        ),
+        ("a,b,y\n\n1,,3\n4,5,6\n", "line 3, column 2: in \"b\", the value is missing"),
         ("a\tb\ty\n1\t2\t3\n4\t\t6\n", "line 3, column 2"),
         ("NA,2,3\n4,5,6\n", "line 1, column 1: \"NA\" is missing"),
         ("a,y\n1,2\n#N/A,3\n4,5\n", "line 3, column 1"),
@@ -166,27 +102,18 @@ fn faults_are_placed_and_explained() {
         ("a,b,y\nx,z,3\n4,5,6\n7,8,9\n", "line 2"),
         ("a,y\nx,z\n\n4,5\n7,8\n", "line 2"),
         ("a,b,y\n1,2,3\np,q,r\n4,5,6\n7,8,9\n", "line 3, column 1"),
-        (
-            "id,a,y\np,1,2\nq,3,4\n",
-            "line 2, column 1: in \"id\", \"p\" is not a number",
-        ),
+        ("id,a,y\np,1,2\nq,3,4\n", "line 2, column 1: in \"id\", \"p\" is not a number"),
         ("a,y\n1,no\n2,yes\n", "the target must be numeric"),
         ("a,y\n1,2\n3,\"4\n5,6\n", "line 3: a quote is not closed"),
         (
             "a;y\n1,5;2\n2.5;3\n",
             "line 3, column 1: in \"a\", \"2.5\" does not fit the decimal mark",
         ),
-        (
-            "a;y\n1,250;2\n3;4\n",
-            "could mean 1250 or 1.25; say which with --decimal",
-        ),
+        ("a;y\n1,250;2\n3;4\n", "could mean 1250 or 1.25; say which with --decimal"),
         ("a,2020,2021\n1,2,3\n4,5,6\n", "--header"),
         ("0,1,2\n4,5,6\n", "--header"),
         ("a,b,y\nkg,cm,s\n1,2,3\n4,5,6\n", "both look like headers"),
-        (
-            "1 1:1\n0 100000000000:1\n",
-            "line 2, column 2: the index \"100000000000\" is above",
-        ),
+        ("1 1:1\n0 100000000000:1\n", "line 2, column 2: the index \"100000000000\" is above"),
         ("1 1:1 1:2\n", "line 1: the index 1 appears twice"),
         ("1 1:1 2:nan\n", "line 1, column 3: \"nan\" is missing"),
         ("1 1:1 -2:3\n", "is not index:value"),
@@ -203,10 +130,7 @@ fn faults_are_placed_and_explained() {
 #[test]
 fn options_settle_ambiguous_files() {
     for (decimal, value) in [(Decimal::Point, 1250.0), (Decimal::Comma, 1.25)] {
-        let table = read(&["a;y\n1,250;2\n"], |options| {
-            options.decimal = Some(decimal)
-        })
-        .unwrap();
+        let table = read(&["a;y\n1,250;2\n"], |options| options.decimal = Some(decimal)).unwrap();
         assert_eq!(table.features, dense(1, &[value]));
     }
     for (header, targets) in [(true, &[6.0][..]), (false, &[2.0, 6.0])] {
@@ -237,10 +161,7 @@ fn the_target_is_found_by_name_then_number() {
     assert_eq!((table.columns.len(), table.targets.len()), (3, 0));
     assert_refused(read(&[text], named("hieght")), "did you mean \"height\"?");
     assert_refused(read(&[text], named("4")), "from 1 to 3");
-    assert_refused(
-        read(&["a,a\n1,2\n"], named("a")),
-        "columns 1 and 2 are both named",
-    );
+    assert_refused(read(&["a,a\n1,2\n"], named("a")), "columns 1 and 2 are both named");
     assert_refused(read(&["1 1:1\n"], named("y")), "LIBSVM");
 }
 
@@ -249,10 +170,7 @@ fn the_larger_label_is_positive() {
     let cases = [
         ("a,y\n1,10\n2,9\n3,10.0\n", "\"10\" is +1, \"9\" is -1"),
         ("1,spam\n2,ham\n3,spam\n", "\"spam\" is +1"),
-        (
-            "a\ty\n1\tclass 2\n2\tclass 1\n3\tclass 2\n",
-            "\"class 2\" is +1",
-        ),
+        ("a\ty\n1\tclass 2\n2\tclass 1\n3\tclass 2\n", "\"class 2\" is +1"),
         ("+1 1:1\n-1 1:2\n1 1:3\n", "\"+1\" is +1"),
     ];
     for (text, mapping) in cases {
@@ -290,17 +208,10 @@ fn libsvm_stays_sparse_with_one_index_base() {
     let table = read(&[first], labelled).unwrap();
     assert_eq!(sparse_rows(&table), [[-1.0, 0.0, 0.5], [0.0; 3]]);
     assert_eq!(table.columns, ["x1", "x2", "x3"]);
-    assert!(
-        table
-            .summary
-            .ends_with("skipped 1 comment line, 1 query id, 1 empty row")
-    );
+    assert!(table.summary.ends_with("skipped 1 comment line, 1 query id, 1 empty row"));
 
     let table = read(&[first, "1\t0:7\n"], labelled).unwrap();
-    assert_eq!(
-        sparse_rows(&table),
-        [[0.0, -1.0, 0.0, 0.5], [0.0; 4], [7.0, 0.0, 0.0, 0.0]]
-    );
+    assert_eq!(sparse_rows(&table), [[0.0, -1.0, 0.0, 0.5], [0.0; 4], [7.0, 0.0, 0.0, 0.0]]);
     assert_eq!(table.targets, [1.0, -1.0, -1.0]);
 
     let table = read(&["1:2 2:3\n2:4\n"], |options| options.target = Target::None).unwrap();

@@ -59,10 +59,5 @@ fn binary_files_are_named() {
 #[test]
 fn an_absent_file_is_named() {
     let path = tempfile::tempdir().unwrap().path().join("absent.csv");
-    assert!(
-        read_text(&path)
-            .unwrap_err()
-            .to_string()
-            .contains("absent.csv: cannot read")
-    );
+    assert!(read_text(&path).unwrap_err().to_string().contains("absent.csv: cannot read"));
 }

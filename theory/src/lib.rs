@@ -1,1 +1,38 @@
 //! Published bounds and lemmas as property tests.
+//!
+//! A [`Claim`] is a value: its source, its hypotheses, a generator of instances that meet them, and
+//! a function from an instance to the two sides of its statement. [`Claim::check`] runs it on
+//! seeded random instances and shrinks any violation. A pass is evidence, never a proof.
+//!
+//! ```
+//! use proxnet_theory::{Claim, Evidence, Property, Verdict};
+//!
+//! // A lemma of our own, with a wrong constant: (a + b)² ≤ 1.5 (a² + b²).
+//! let lemma = |constant: f64| {
+//!     let check = move |&(a, b): &(i32, i32), evidence: &mut Evidence| {
+//!         let (a, b) = (f64::from(a), f64::from(b));
+//!         evidence.at_most("square of a sum", (a + b).powi(2), constant * (a * a + b * b));
+//!         Ok(())
+//!     };
+//!     Claim::new("mine/lemma-1", "Square of a sum", Property::new(|| (-99..99, -99..99), check))
+//! };
+//! assert_eq!(lemma(1.5).check(200, 1).verdict, Verdict::Violated);
+//! assert_eq!(lemma(2.0).check(200, 1).verdict, Verdict::Holds);
+//! ```
+
+mod checker;
+mod claim;
+mod evidence;
+mod guarantee;
+pub mod instances;
+mod paper;
+pub mod prox_pda;
+mod rounded;
+
+pub use checker::{ClaimReport, Counterexample, Property};
+pub use claim::{Claim, Correction, CorrectionKind, Verdict};
+pub use evidence::{Evidence, Violation};
+pub use guarantee::Guarantee;
+pub use paper::{Paper, claims, papers};
+pub use proptest;
+pub use rounded::{Rounded, RoundedMatrix};

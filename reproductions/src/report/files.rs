@@ -17,16 +17,11 @@ pub fn write_atomically(
     bytes: impl AsRef<[u8]>,
 ) -> Result<(), ReportError> {
     let path = path.as_ref();
-    replace(path, bytes.as_ref()).map_err(|source| ReportError::Io {
-        path: path.into(),
-        source,
-    })
+    replace(path, bytes.as_ref()).map_err(|source| ReportError::Io { path: path.into(), source })
 }
 
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let parent = path
-        .parent()
-        .filter(|parent| !parent.as_os_str().is_empty());
+    let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty());
     let folder = parent.unwrap_or(Path::new("."));
     fs::create_dir_all(folder)?;
     // Opening the file ourselves gives it the usual permissions; tempfile's own are owner-only.

@@ -13,11 +13,7 @@ pub(super) const STYLESHEET: &str = include_str!("style.css");
 type Rendered = Result<Markup, ReportError>;
 
 pub(super) fn render(site: &Site, page: &Page) -> Result<String, ReportError> {
-    let writer = Writer {
-        site,
-        stem: &page.stem,
-        typesetter: LatexToMathML::default(),
-    };
+    let writer = Writer { site, stem: &page.stem, typesetter: LatexToMathML::default() };
     let document = html! {
         (DOCTYPE)
         html lang="en" {
@@ -61,16 +57,12 @@ impl Writer<'_> {
 
     fn block(&self, block: &Block) -> Rendered {
         Ok(match block {
-            Block::Heading {
-                nested: false,
-                anchor,
-                text,
-            } => html! { h2 id=(anchor) { (self.text(text)?) } },
-            Block::Heading {
-                nested: true,
-                anchor,
-                text,
-            } => html! { h3 id=(anchor) { (self.text(text)?) } },
+            Block::Heading { nested: false, anchor, text } => {
+                html! { h2 id=(anchor) { (self.text(text)?) } }
+            }
+            Block::Heading { nested: true, anchor, text } => {
+                html! { h3 id=(anchor) { (self.text(text)?) } }
+            }
             Block::Paragraph(text) => html! { p { (self.text(text)?) } },
             Block::Bullets(items) => {
                 html! { ul { @for item in items { li { (self.text(item)?) } } } }
@@ -92,12 +84,7 @@ impl Writer<'_> {
             Block::Definitions(entries) => html! {
                 dl { @for (label, text) in entries { dt { (self.text(label)?) } dd { (self.text(text)?) } } }
             },
-            Block::Figure {
-                svg,
-                csv,
-                plot,
-                caption,
-            } => html! {
+            Block::Figure { svg, csv, plot, caption } => html! {
                 figure.plot {
                     a href=(self.file_url(svg)) { img src=(self.file_url(svg)) alt=(plot.description()); }
                     figcaption { (self.text(caption)?) " " a.data href=(self.file_url(csv)) download { "Data (CSV)" } }
@@ -109,12 +96,7 @@ impl Writer<'_> {
                     figcaption { (self.text(caption)?) }
                 }
             },
-            Block::Attachment {
-                path,
-                name,
-                description,
-                ..
-            } => html! {
+            Block::Attachment { path, name, description, .. } => html! {
                 p.attachment { a href=(self.file_url(path)) download { (name) } " " (self.text(description)?) }
             },
         })
@@ -182,10 +164,7 @@ impl Writer<'_> {
         if self.site.resolves(self.stem, target) {
             Ok(links::page_url(self.stem, target, "html"))
         } else {
-            Err(ReportError::BrokenLink {
-                path: self.path(),
-                target: target.into(),
-            })
+            Err(ReportError::BrokenLink { path: self.path(), target: target.into() })
         }
     }
 

@@ -16,10 +16,7 @@ fn is_url_safe(character: char) -> bool {
 
 /// The identifier for `anchor`. Headings and links both pass through here, so they agree.
 pub(super) fn anchor_id(anchor: &str) -> String {
-    anchor.replace(
-        |character: char| !is_url_safe(character) && !character.is_alphanumeric(),
-        "-",
-    )
+    anchor.replace(|character: char| !is_url_safe(character) && !character.is_alphanumeric(), "-")
 }
 
 /// Splits `stem#anchor`, where an empty stem means the page `from`.

@@ -3,10 +3,7 @@
 use super::{Page, Site, Table, Text, links, page::Block, text::Span};
 
 pub(super) fn render(site: &Site, page: &Page) -> String {
-    let writer = Writer {
-        stem: &page.stem,
-        in_table: false,
-    };
+    let writer = Writer { stem: &page.stem, in_table: false };
     let mut navigation = bold(&escape(&site.name));
     for (label, target) in &site.navigation {
         navigation += &format!(" · {}", writer.text(&Text::link(label, target)));
@@ -27,11 +24,7 @@ impl Writer<'_> {
     fn block(&self, block: &Block) -> String {
         let url = |path| links::file_url(self.stem, path);
         match block {
-            Block::Heading {
-                nested,
-                anchor,
-                text,
-            } => {
+            Block::Heading { nested, anchor, text } => {
                 let hashes = if *nested { "###" } else { "##" };
                 format!("<a id=\"{anchor}\"></a>\n\n{hashes} {}", self.text(text))
             }
@@ -51,51 +44,27 @@ impl Writer<'_> {
                     format!("{}: {}", bold(&self.text(label)), self.text(text))
                 }))
             }
-            Block::Figure {
-                svg,
-                csv,
-                plot,
-                caption,
-            } => {
+            Block::Figure { svg, csv, plot, caption } => {
                 let (description, caption) = (escape(&plot.description()), self.line(caption));
-                format!(
-                    "![{description}]({})\n\n{caption} [Data (CSV)]({})",
-                    url(svg),
-                    url(csv)
-                )
+                format!("![{description}]({})\n\n{caption} [Data (CSV)]({})", url(svg), url(csv))
             }
             Block::Picture { png, caption, .. } => {
                 format!("![Grey picture]({})\n\n{}", url(png), self.line(caption))
             }
-            Block::Attachment {
-                path,
-                name,
-                description,
-                ..
-            } => format!(
-                "[{}]({}) {}",
-                code_span(name),
-                url(path),
-                self.text(description)
-            ),
+            Block::Attachment { path, name, description, .. } => {
+                format!("[{}]({}) {}", code_span(name), url(path), self.text(description))
+            }
         }
     }
 
     fn table(&self, table: &Table) -> String {
-        let writer = Writer {
-            in_table: true,
-            ..*self
-        };
+        let writer = Writer { in_table: true, ..*self };
         let row = |cells: &Vec<Text>| {
             let cells: Vec<_> = cells.iter().map(|cell| writer.text(cell)).collect();
             format!("| {} |", cells.join(" | "))
         };
         let rule = |column| {
-            if table.is_numeric(column) {
-                " ---: |"
-            } else {
-                " --- |"
-            }
+            if table.is_numeric(column) { " ---: |" } else { " --- |" }
         };
         let rules: String = (0..table.header.len()).map(rule).collect();
         let mut lines = Vec::new();
@@ -129,20 +98,14 @@ impl Writer<'_> {
             Span::Code(code) if self.in_table => code_span(&code.replace('|', r"\|")),
             Span::Code(code) => code_span(code),
             // The table parser turns `\|` into `|`, which would make a norm an absolute value.
-            Span::Math(latex) if self.in_table => format!(
-                "$`{}`$",
-                latex
-                    .replace(r"\|", r"\Vert ")
-                    .replace('|', r"\|")
-                    .trim_end()
-            ),
+            Span::Math(latex) if self.in_table => {
+                format!("$`{}`$", latex.replace(r"\|", r"\Vert ").replace('|', r"\|").trim_end())
+            }
             Span::Math(latex) => format!("$`{latex}`$"),
             Span::Bold(text) => bold(&self.text(text)),
-            Span::Link { label, target } => format!(
-                "[{}]({})",
-                self.text(label),
-                links::page_url(self.stem, target, "md")
-            ),
+            Span::Link { label, target } => {
+                format!("[{}]({})", self.text(label), links::page_url(self.stem, target, "md"))
+            }
             Span::Badge { label, tone } => format!("{} {}", tone.symbol(), bold(&escape(label))),
         }
     }
@@ -177,10 +140,7 @@ fn bold(markdown: &str) -> String {
 }
 
 fn list(items: impl Iterator<Item = String>) -> String {
-    items
-        .map(|item| format!("- {item}"))
-        .collect::<Vec<_>>()
-        .join("\n")
+    items.map(|item| format!("- {item}")).collect::<Vec<_>>().join("\n")
 }
 
 /// At least `shortest` backticks, and more than any run in `content`, so it cannot close them.

@@ -17,11 +17,7 @@ pub struct Page {
 /// File paths here are relative to the output folder.
 #[derive(Clone, Debug)]
 pub(super) enum Block {
-    Heading {
-        nested: bool,
-        anchor: String,
-        text: Text,
-    },
+    Heading { nested: bool, anchor: String, text: Text },
     Paragraph(Text),
     Bullets(Vec<Text>),
     Formula(String),
@@ -29,34 +25,16 @@ pub(super) enum Block {
     Table(Table),
     Counts(Vec<(usize, Text, Tone)>),
     Definitions(Vec<(Text, Text)>),
-    Figure {
-        svg: String,
-        csv: String,
-        plot: Plot,
-        caption: Text,
-    },
-    Picture {
-        png: String,
-        picture: Picture,
-        caption: Text,
-    },
-    Attachment {
-        path: String,
-        name: String,
-        bytes: Vec<u8>,
-        description: Text,
-    },
+    Figure { svg: String, csv: String, plot: Plot, caption: Text },
+    Picture { png: String, picture: Picture, caption: Text },
+    Attachment { path: String, name: String, bytes: Vec<u8>, description: Text },
 }
 
 impl Page {
     /// An empty page with a literal title. `stem` is its path without an extension, such as
     /// `index` or `prox-pda/classification`.
     pub fn new(stem: impl Into<String>, title: impl AsRef<str>) -> Self {
-        Self {
-            stem: stem.into(),
-            title: printable(title.as_ref()),
-            blocks: Vec::new(),
-        }
+        Self { stem: stem.into(), title: printable(title.as_ref()), blocks: Vec::new() }
     }
 
     /// The page's path without an extension, which is also the target of links to it.
@@ -125,9 +103,7 @@ impl Page {
 
     /// A row of headline counts, each a number, its label and its tone.
     pub fn counts(self, counts: impl IntoIterator<Item = (usize, impl Into<Text>, Tone)>) -> Self {
-        let counts = counts
-            .into_iter()
-            .map(|(count, label, tone)| (count, label.into(), tone));
+        let counts = counts.into_iter().map(|(count, label, tone)| (count, label.into(), tone));
         self.with(Block::Counts(counts.collect()))
     }
 
@@ -136,9 +112,7 @@ impl Page {
         self,
         entries: impl IntoIterator<Item = (impl Into<Text>, impl Into<Text>)>,
     ) -> Self {
-        let entries = entries
-            .into_iter()
-            .map(|(label, text)| (label.into(), text.into()));
+        let entries = entries.into_iter().map(|(label, text)| (label.into(), text.into()));
         self.with(Block::Definitions(entries.collect()))
     }
 
@@ -146,12 +120,7 @@ impl Page {
     pub fn figure(self, name: impl AsRef<str>, plot: Plot, caption: impl Into<Text>) -> Self {
         let base = format!("{}/{}", self.stem, name.as_ref());
         let (svg, csv) = (format!("{base}.svg"), format!("{base}.csv"));
-        self.with(Block::Figure {
-            svg,
-            csv,
-            plot,
-            caption: caption.into(),
-        })
+        self.with(Block::Figure { svg, csv, plot, caption: caption.into() })
     }
 
     /// A picture, written to `STEM/NAME.png`.
@@ -162,11 +131,7 @@ impl Page {
         caption: impl Into<Text>,
     ) -> Self {
         let png = format!("{}/{}.png", self.stem, name.as_ref());
-        self.with(Block::Picture {
-            png,
-            picture,
-            caption: caption.into(),
-        })
+        self.with(Block::Picture { png, picture, caption: caption.into() })
     }
 
     /// A data file, written unchanged to `STEM/FILE_NAME` and linked for download.
@@ -201,11 +166,6 @@ impl Page {
 
 /// Like [`printable`], but keeps the line breaks and tabs that lay out code.
 fn printable_lines(text: &str) -> String {
-    let line = |line: &str| {
-        line.split('\t')
-            .map(printable)
-            .collect::<Vec<_>>()
-            .join("\t")
-    };
+    let line = |line: &str| line.split('\t').map(printable).collect::<Vec<_>>().join("\t");
     text.lines().map(line).collect::<Vec<_>>().join("\n")
 }

@@ -22,11 +22,7 @@ type OutputFile = (String, Vec<u8>);
 impl Site {
     /// An empty site whose literal `name` heads every page.
     pub fn new(name: impl AsRef<str>) -> Self {
-        Self {
-            name: printable(name.as_ref()),
-            navigation: Vec::new(),
-            pages: Vec::new(),
-        }
+        Self { name: printable(name.as_ref()), navigation: Vec::new(), pages: Vec::new() }
     }
 
     /// Adds a page.
@@ -37,8 +33,7 @@ impl Site {
 
     /// Adds an entry to the navigation bar, with `target` as in [`Text::link`](super::Text::link).
     pub fn navigation(mut self, label: impl AsRef<str>, target: impl Into<String>) -> Self {
-        self.navigation
-            .push((printable(label.as_ref()), target.into()));
+        self.navigation.push((printable(label.as_ref()), target.into()));
         self
     }
 
@@ -53,14 +48,8 @@ impl Site {
             check_anchors(page)?;
             // Assets go first, so that an interrupted write leaves no page without its figures.
             files.extend(assets(page)?);
-            files.push((
-                format!("{}.html", page.stem),
-                html::render(self, page)?.into(),
-            ));
-            files.push((
-                format!("{}.md", page.stem),
-                markdown::render(self, page).into(),
-            ));
+            files.push((format!("{}.html", page.stem), html::render(self, page)?.into()));
+            files.push((format!("{}.md", page.stem), markdown::render(self, page).into()));
         }
         check_paths(&files)?;
         files
@@ -85,10 +74,7 @@ fn assets(page: &Page) -> Result<Vec<OutputFile>, ReportError> {
                 files.push((csv.clone(), plot.to_csv().into()));
             }
             Block::Picture { png, picture, .. } => {
-                let failure = |reason| ReportError::Picture {
-                    path: png.into(),
-                    reason,
-                };
+                let failure = |reason| ReportError::Picture { path: png.into(), reason };
                 files.push((png.clone(), picture.to_png().map_err(failure)?));
             }
             Block::Attachment { path, bytes, .. } => files.push((path.clone(), bytes.clone())),
@@ -101,9 +87,9 @@ fn assets(page: &Page) -> Result<Vec<OutputFile>, ReportError> {
 fn check_anchors(page: &Page) -> Result<(), ReportError> {
     let mut seen = HashSet::new();
     match page.anchors().find(|&anchor| !seen.insert(anchor)) {
-        Some(anchor) => Err(ReportError::Duplicate {
-            path: format!("{}.html#{anchor}", page.stem).into(),
-        }),
+        Some(anchor) => {
+            Err(ReportError::Duplicate { path: format!("{}.html#{anchor}", page.stem).into() })
+        }
         None => Ok(()),
     }
 }

@@ -83,18 +83,12 @@ impl Text {
     /// A link within the site. `target` is `stem`, `stem#anchor` or `#anchor`, with the stem given
     /// from the site's root, as in [`Page::new`](super::Page::new).
     pub fn link(label: impl Into<Text>, target: impl Into<String>) -> Self {
-        Self::of(Span::Link {
-            label: label.into(),
-            target: target.into(),
-        })
+        Self::of(Span::Link { label: label.into(), target: target.into() })
     }
 
     /// A short literal verdict, marked with the colour and symbol of `tone`.
     pub fn badge(label: impl AsRef<str>, tone: Tone) -> Self {
-        Self::of(Span::Badge {
-            label: printable(label.as_ref()),
-            tone,
-        })
+        Self::of(Span::Badge { label: printable(label.as_ref()), tone })
     }
 
     fn of(span: Span) -> Self {
@@ -140,11 +134,7 @@ impl<T: Into<Text>> Add<T> for Text {
     type Output = Self;
 
     fn add(mut self, other: T) -> Self {
-        other
-            .into()
-            .spans
-            .into_iter()
-            .for_each(|span| self.push(span));
+        other.into().spans.into_iter().for_each(|span| self.push(span));
         self
     }
 }
@@ -159,9 +149,7 @@ impl<T: Into<Text>> FromIterator<T> for Text {
 fn enclosed<'a>(source: &'a str, delimiter: &str) -> Option<(&'a str, &'a str)> {
     let body = source.strip_prefix(delimiter)?;
     let is_escaped = |at: usize| delimiter != "`" && body[..at].ends_with('\\');
-    let (end, _) = body
-        .match_indices(delimiter)
-        .find(|&(at, _)| !is_escaped(at))?;
+    let (end, _) = body.match_indices(delimiter).find(|&(at, _)| !is_escaped(at))?;
     let inner = body[..end].trim();
     (!inner.is_empty()).then(|| (inner, &body[end + delimiter.len()..]))
 }

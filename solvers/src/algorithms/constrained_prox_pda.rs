@@ -5,7 +5,7 @@ use nalgebra::DVector;
 use super::subproblem::{self, Subproblem};
 use crate::error::finite;
 use crate::kernels::norm;
-use crate::problem::LinearlyConstrained;
+use crate::problem::{LinearlyConstrained, Profile};
 use crate::run::{Cost, Solver};
 use crate::{Error, Schedule};
 
@@ -57,13 +57,14 @@ impl<'a> ConstrainedProxPda<'a> {
     ) -> Result<Self, Error> {
         let mut solver = Self::linearised(problem, beta, start)?;
         let loss = &problem.loss;
-        let subproblem = Subproblem::new(
-            solver.metric.clone(),
-            loss.as_quadratic(),
-            loss.lipschitz(),
-            loss.weak_convexity(),
-            subproblem::DEFAULT_TOLERANCE,
-        );
+        let profile = Profile {
+            quadratic: loss.as_quadratic(),
+            lipschitz: loss.lipschitz(),
+            weak_convexity: loss.weak_convexity(),
+            value_at_origin: loss.value(&vec![0.0; loss.dimension()]),
+        };
+        let subproblem =
+            Subproblem::new(solver.metric.clone(), profile, subproblem::DEFAULT_TOLERANCE);
         subproblem.check(solver.schedule.first())?;
         solver.subproblem = Some(subproblem);
         Ok(solver)

@@ -66,13 +66,7 @@ impl Method for ProxPda {
     fn start(&self, turn: Turn<'_>, subproblem: &mut Subproblem) -> Result<(), Error> {
         let oracle = turn.oracle;
         let metric = vec![2.0 * turn.inbox.degree() as f64; oracle.dimension()];
-        *subproblem = Subproblem::new(
-            metric,
-            oracle.quadratic(),
-            oracle.lipschitz(),
-            oracle.weak_convexity(),
-            self.inner_tolerance,
-        );
+        *subproblem = Subproblem::new(metric, oracle.profile(), self.inner_tolerance);
         subproblem.check(self.beta.first())
     }
 

@@ -5,7 +5,7 @@ use nalgebra::{DMatrix, DVector};
 use super::pieces;
 use crate::Error;
 use crate::kernels::{Factor, multiply, norm};
-use crate::problem::Quadratic;
+use crate::problem::Profile;
 
 pub(super) const DEFAULT_TOLERANCE: f64 = 1e-12;
 
@@ -22,6 +22,8 @@ pub struct Subproblem {
     /// The eigenvalues of G⁻¹ ∇²f lie between −`concavity` and `curvature`.
     concavity: f64,
     curvature: f64,
+    /// √(2L f(0)), the size of the terms that can cancel inside ∇f and so set its rounding.
+    cancelling: f64,
     tolerance: f64,
 }
 
@@ -34,13 +36,9 @@ struct ClosedForm {
 }
 
 impl Subproblem {
-    pub(super) fn new(
-        metric: Vec<f64>,
-        quadratic: Option<Quadratic>,
-        lipschitz: f64,
-        weak_convexity: f64,
-        tolerance: f64,
-    ) -> Self {
+    pub(super) fn new(metric: Vec<f64>, profile: Profile, tolerance: f64) -> Self {
+        let Profile { quadratic, lipschitz, weak_convexity, value_at_origin } = profile;
+        let cancelling = (2.0 * lipschitz * value_at_origin.abs()).sqrt();
         let d = metric.len();
         let closed_form = quadratic.map(|quadratic| {
             let eigen = DMatrix::from_fn(d, d, |i, j| {
@@ -54,7 +52,7 @@ impl Subproblem {
         let least = metric.iter().copied().fold(f64::INFINITY, f64::min);
         let concavity =
             closed_form.as_ref().map_or(weak_convexity / least, |form| -form.values.min());
-        Self { metric, closed_form, concavity, curvature: lipschitz / least, tolerance }
+        Self { metric, closed_form, concavity, curvature: lipschitz / least, cancelling, tolerance }
     }
 
     pub(super) fn scratch(dimension: usize) -> usize {
@@ -132,7 +130,8 @@ impl Subproblem {
                 step = 1.0 / curvature.max(lower).min(upper);
             }
             // Even a start within the tolerance takes a step, or the outer method would stall there.
-            let accurate = norm(slope) <= self.tolerance.max(rounding) * size;
+            let accurate =
+                norm(slope) <= self.tolerance.max(rounding) * size + rounding * self.cancelling;
             if accurate || !residual.is_finite() {
                 x.iter_mut().zip(&*direction).for_each(|(x, direction)| *x -= direction / upper);
                 return Ok(());

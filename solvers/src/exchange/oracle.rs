@@ -1,7 +1,7 @@
 //! An agent's counted access to its own part of the problem.
 
 use crate::kernels::{Factor, multiply, transpose};
-use crate::problem::{Factorisation, Problem, Quadratic};
+use crate::problem::{Factorisation, Problem, Profile};
 use crate::run::Cost;
 
 /// One agent's part of a problem. Every evaluation is counted.
@@ -41,12 +41,13 @@ impl Oracle<'_, Problem> {
         self.problem.local_lipschitz(self.agent)
     }
 
-    pub(crate) fn weak_convexity(&self) -> f64 {
-        self.problem.local_weak_convexity(self.agent)
-    }
-
-    pub(crate) fn quadratic(&self) -> Option<Quadratic> {
-        self.problem.local_quadratic(self.agent)
+    pub(crate) fn profile(&self) -> Profile {
+        Profile {
+            quadratic: self.problem.local_quadratic(self.agent),
+            lipschitz: self.lipschitz(),
+            weak_convexity: self.problem.local_weak_convexity(self.agent),
+            value_at_origin: self.problem.local_value(self.agent, &vec![0.0; self.dimension()]),
+        }
     }
 }
 

@@ -61,12 +61,7 @@ impl InputError {
     }
 
     fn invalid(path: &Path, line: Option<usize>, column: Option<usize>, message: String) -> Self {
-        Self::Invalid {
-            path: path.to_owned(),
-            line,
-            column,
-            message,
-        }
+        Self::Invalid { path: path.to_owned(), line, column, message }
     }
 }
 

@@ -21,9 +21,7 @@ fn content(line: &str) -> &str {
         return "";
     }
     // A leading # that is no comment is a spreadsheet error, which must be reported.
-    line.split_once('#')
-        .filter(|(data, _)| !data.is_empty())
-        .map_or(line, |(data, _)| data)
+    line.split_once('#').filter(|(data, _)| !data.is_empty()).map_or(line, |(data, _)| data)
 }
 
 fn is_digits(text: &str) -> bool {
@@ -38,9 +36,7 @@ pub(super) fn recognise(text: &str) -> Option<bool> {
     };
     let (mut sparse, mut other) = (0, 0);
     for line in text.lines().map(content) {
-        let mut words = line
-            .split_ascii_whitespace()
-            .filter(|word| !word.starts_with("qid:"));
+        let mut words = line.split_ascii_whitespace().filter(|word| !word.starts_with("qid:"));
         let first = words.next().unwrap_or("");
         let is_delimited = first.contains([',', ';']);
         match words.next() {
@@ -97,37 +93,21 @@ impl SparseRows {
         for (raw, line) in text.lines().zip(1..) {
             let mut words = content(raw).split_ascii_whitespace().enumerate().peekable();
             if words.peek().is_none() {
-                notes.skip(
-                    1,
-                    if raw.trim().is_empty() {
-                        "empty row"
-                    } else {
-                        "comment line"
-                    },
-                );
+                notes.skip(1, if raw.trim().is_empty() { "empty row" } else { "comment line" });
                 continue;
             }
             let in_word = |word, message| InputError::in_cell(path, line, word, message);
-            match (
-                words.next_if(|(_, word)| !word.contains(':')),
-                self.has_target,
-            ) {
-                (Some((_, label)), true) => targets
-                    .push(label, &mut numbers)
-                    .map_err(|message| in_word(0, message))?,
+            match (words.next_if(|(_, word)| !word.contains(':')), self.has_target) {
+                (Some((_, label)), true) => {
+                    targets.push(label, &mut numbers).map_err(|message| in_word(0, message))?
+                }
                 (Some(_), false) => notes.skip(1, "label"),
                 (None, true) => {
-                    return Err(in_word(
-                        0,
-                        "the label is missing; start the row with one".into(),
-                    ));
+                    return Err(in_word(0, "the label is missing; start the row with one".into()));
                 }
                 (None, false) => {}
             }
-            if words
-                .next_if(|(_, word)| word.starts_with("qid:"))
-                .is_some()
-            {
+            if words.next_if(|(_, word)| word.starts_with("qid:")).is_some() {
                 notes.skip(1, "query id");
             }
             entries.clear();
@@ -158,10 +138,7 @@ impl SparseRows {
     fn push_row(&mut self, entries: &mut [(usize, f64)]) -> Result<(), String> {
         entries.sort_unstable_by_key(|&(index, _)| index);
         if let Some(pair) = entries.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            return Err(format!(
-                "the index {} appears twice; keep one of its values",
-                pair[0].0
-            ));
+            return Err(format!("the index {} appears twice; keep one of its values", pair[0].0));
         }
         if self.values.len() + self.row_starts.len() + entries.len() > MAX_VALUES {
             return Err(format!(
@@ -169,9 +146,7 @@ impl SparseRows {
             ));
         }
         self.zero_based |= matches!(entries.first(), Some((0, _)));
-        self.largest_index = self
-            .largest_index
-            .max(entries.last().map(|&(index, _)| index));
+        self.largest_index = self.largest_index.max(entries.last().map(|&(index, _)| index));
         self.row_starts.push(self.values.len());
         for &(index, value) in entries.iter().filter(|&&(_, value)| value != 0.0) {
             self.indices.push(index);
@@ -190,10 +165,7 @@ impl SparseRows {
         let shape = (self.row_starts.len(), columns.len());
         self.row_starts.push(self.values.len());
         Stacked {
-            format: format!(
-                "LIBSVM, indices from {base}, {} non-zero",
-                self.values.len()
-            ),
+            format: format!("LIBSVM, indices from {base}, {} non-zero", self.values.len()),
             features: Features::Sparse(CsMat::new(
                 shape,
                 self.row_starts,
@@ -221,10 +193,5 @@ fn parse_entry(word: &str, numbers: &mut NumberParser) -> Result<(usize, f64), S
             quoted(index)
         ));
     };
-    Ok((
-        index,
-        numbers
-            .parse(value)
-            .ok_or_else(|| numbers.complaint(value))?,
-    ))
+    Ok((index, numbers.parse(value).ok_or_else(|| numbers.complaint(value))?))
 }

@@ -34,11 +34,7 @@ pub(super) struct NumberParser {
 
 impl NumberParser {
     pub fn new(decimal: Decimal) -> Self {
-        Self {
-            decimal,
-            buffer: String::new(),
-            saw_thousands: false,
-        }
+        Self { decimal, buffer: String::new(), saw_thousands: false }
     }
 
     /// The cell's value, if it is a finite number.
@@ -48,9 +44,7 @@ impl NumberParser {
             Decimal::Point => cell.parse().ok(),
             Decimal::Comma => None,
         };
-        plain
-            .or_else(|| self.respell(cell))
-            .filter(|value| value.is_finite())
+        plain.or_else(|| self.respell(cell)).filter(|value| value.is_finite())
     }
 
     fn respell(&mut self, cell: &str) -> Option<f64> {
@@ -64,14 +58,13 @@ impl NumberParser {
             return None;
         }
         self.buffer.clear();
-        self.buffer
-            .extend(cell.chars().filter(|&c| !is_grouping(c)).map(|c| match c {
-                '−' => '-',
-                // Fortran writes 1.5D+03.
-                'D' if !fraction.is_empty() => 'e',
-                c if c == mark => '.',
-                c => c,
-            }));
+        self.buffer.extend(cell.chars().filter(|&c| !is_grouping(c)).map(|c| match c {
+            '−' => '-',
+            // Fortran writes 1.5D+03.
+            'D' if !fraction.is_empty() => 'e',
+            c if c == mark => '.',
+            c => c,
+        }));
         let value = self.buffer.parse().ok()?;
         self.saw_thousands |= grouped;
         Some(value)
@@ -121,9 +114,7 @@ pub(super) fn is_number(cell: &str) -> bool {
 
 /// Whether the cell is empty, not finite, or a usual stand-in for a missing value.
 pub(super) fn is_missing(cell: &str) -> bool {
-    ["", "?", "NA", "N/A", "<NA>", "NULL"]
-        .iter()
-        .any(|word| cell.eq_ignore_ascii_case(word))
+    ["", "?", "NA", "N/A", "<NA>", "NULL"].iter().any(|word| cell.eq_ignore_ascii_case(word))
         || cell.parse().is_ok_and(|value: f64| !value.is_finite())
         || starts_with_spreadsheet_error(cell)
 }
@@ -134,9 +125,7 @@ pub(super) fn is_name(cell: &str) -> bool {
 }
 
 pub(super) fn starts_with_spreadsheet_error(text: &str) -> bool {
-    const ERRORS: [&str; 9] = [
-        "N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!", "SPILL!", "WERT!",
-    ];
-    text.strip_prefix('#')
-        .is_some_and(|rest| ERRORS.iter().any(|error| rest.starts_with(error)))
+    const ERRORS: [&str; 9] =
+        ["N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!", "SPILL!", "WERT!"];
+    text.strip_prefix('#').is_some_and(|rest| ERRORS.iter().any(|error| rest.starts_with(error)))
 }

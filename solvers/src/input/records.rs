@@ -68,9 +68,7 @@ impl Record {
 
     /// The number of cells up to the last that is not empty.
     pub fn width(&self) -> usize {
-        (0..self.len())
-            .rfind(|&column| !self.cell(column).is_empty())
-            .map_or(0, |last| last + 1)
+        (0..self.len()).rfind(|&column| !self.cell(column).is_empty()).map_or(0, |last| last + 1)
     }
 
     /// Only a header may wrap; in data, a stray quote would swallow the rows below it.
@@ -190,11 +188,7 @@ impl<'a> Records<'a> {
             })?;
         } else {
             let mut from = 0;
-            for (at, _) in line
-                .bytes()
-                .enumerate()
-                .filter(|&(_, byte)| byte == separator)
-            {
+            for (at, _) in line.bytes().enumerate().filter(|&(_, byte)| byte == separator) {
                 record.cells.push_field(trim(&line[from..at]));
                 from = at + 1;
             }
@@ -206,8 +200,7 @@ impl<'a> Records<'a> {
     fn split_quoted(&mut self, start: usize, record: &mut Record) -> csv::Result<()> {
         let mut position = csv::Position::new();
         position.set_byte(start as u64);
-        self.quoted_reader
-            .seek_raw(SeekFrom::Start(start as u64), position)?;
+        self.quoted_reader.seek_raw(SeekFrom::Start(start as u64), position)?;
         self.quoted_reader.read_record(&mut self.quoted_cells)?;
         for cell in &self.quoted_cells {
             // The csv crate leaves the quotes on a cell that has a space before it.
@@ -217,10 +210,7 @@ impl<'a> Records<'a> {
             record.cells.push_field(trim(unquoted.unwrap_or(cell)));
         }
         let end = self.quoted_reader.position().byte() as usize;
-        if let Some(continuation) = self
-            .text
-            .get(self.offset..end)
-            .filter(|rest| !rest.is_empty())
+        if let Some(continuation) = self.text.get(self.offset..end).filter(|rest| !rest.is_empty())
         {
             record.spans_lines = true;
             self.lines_read += continuation.lines().count();
@@ -256,9 +246,7 @@ fn split_words(line: &str, cells: &mut StringRecord) {
         };
         let (word, after) = enclosed.unwrap_or_else(|| {
             rest.split_at(
-                rest.bytes()
-                    .position(|byte| byte.is_ascii_whitespace())
-                    .unwrap_or(rest.len()),
+                rest.bytes().position(|byte| byte.is_ascii_whitespace()).unwrap_or(rest.len()),
             )
         });
         cells.push_field(trim(word));

@@ -32,11 +32,8 @@ impl Notes {
         let mut parts = vec![facts];
         parts.extend(self.remarks);
         if !self.skipped.is_empty() {
-            let skipped: Vec<_> = self
-                .skipped
-                .iter()
-                .map(|&(noun, count)| counted(count, noun))
-                .collect();
+            let skipped: Vec<_> =
+                self.skipped.iter().map(|&(noun, count)| counted(count, noun)).collect();
             parts.push(format!("skipped {}", skipped.join(", ")));
         }
         parts.join("; ")

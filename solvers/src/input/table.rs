@@ -105,16 +105,8 @@ pub fn read_tables(paths: &[PathBuf], options: &TableOptions) -> Result<Table, I
             dense.append(path, &text, options, &mut targets, &mut notes)?
         });
     }
-    let Stacked {
-        features,
-        columns,
-        format,
-        target,
-    } = if first_is_libsvm == Some(true) {
-        sparse.finish()
-    } else {
-        dense.finish()
-    };
+    let Stacked { features, columns, format, target } =
+        if first_is_libsvm == Some(true) { sparse.finish() } else { dense.finish() };
     if columns.is_empty() {
         let message = "there is no feature column; separate the columns with commas, semicolons, tabs or spaces";
         return Err(InputError::in_file(first_path, message));
@@ -132,11 +124,5 @@ pub fn read_tables(paths: &[PathBuf], options: &TableOptions) -> Result<Table, I
         target.map_or("no target".into(), |name| format!("target {name}")),
         mapping.map_or(String::new(), |mapping| format!(" ({mapping})")),
     );
-    Ok(Table {
-        features,
-        targets,
-        columns,
-        rows_per_file,
-        summary: notes.after(facts),
-    })
+    Ok(Table { features, targets, columns, rows_per_file, summary: notes.after(facts) })
 }

@@ -21,11 +21,7 @@ pub(super) struct Targets {
 
 impl Targets {
     pub fn new(are_labels: bool) -> Self {
-        Self {
-            are_labels,
-            labels: Vec::new(),
-            values: Vec::new(),
-        }
+        Self { are_labels, labels: Vec::new(), values: Vec::new() }
     }
 
     /// Adds one row's target. The error is a message, which the caller places.
@@ -34,10 +30,7 @@ impl Targets {
             number if self.are_labels => self.label_position(cell, number)? as f64,
             Some(number) => number,
             None => {
-                return Err(format!(
-                    "the target must be numeric, but {}",
-                    numbers.complaint(cell)
-                ));
+                return Err(format!("the target must be numeric, but {}", numbers.complaint(cell)));
             }
         };
         self.values.push(value);
@@ -64,10 +57,7 @@ impl Targets {
                 quoted(&second.text)
             ));
         }
-        self.labels.push(Label {
-            text: cell.to_owned(),
-            number,
-        });
+        self.labels.push(Label { text: cell.to_owned(), number });
         Ok(self.labels.len() - 1)
     }
 

@@ -24,26 +24,10 @@ const SIGNATURES: &[(&[u8], &str, &str)] = &[
         "a zip archive (such as .xlsx, .ods or .npz)",
         "unpack it, or export the data as CSV",
     ),
-    (
-        b"\xd0\xcf\x11\xe0",
-        "an Excel .xls or other Office file",
-        EXPORT,
-    ),
-    (
-        b"\x93NUMPY",
-        "a NumPy .npy array",
-        "write it with numpy.savetxt",
-    ),
-    (
-        b"MATLAB 5.0 MAT",
-        "a MATLAB .mat file",
-        "write it with writematrix",
-    ),
-    (
-        b"MATLAB 7.3 MAT",
-        "a MATLAB .mat file",
-        "write it with writematrix",
-    ),
+    (b"\xd0\xcf\x11\xe0", "an Excel .xls or other Office file", EXPORT),
+    (b"\x93NUMPY", "a NumPy .npy array", "write it with numpy.savetxt"),
+    (b"MATLAB 5.0 MAT", "a MATLAB .mat file", "write it with writematrix"),
+    (b"MATLAB 7.3 MAT", "a MATLAB .mat file", "write it with writematrix"),
     (b"\x89HDF", "an HDF5 file", EXPORT),
     (b"PAR1\x15", "a Parquet file", EXPORT),
     (b"SQLite format 3\0", "an SQLite database", EXPORT),
@@ -72,14 +56,8 @@ pub fn read_text(path: &Path) -> Result<String, InputError> {
 
 pub(super) fn read_noting_encoding(path: &Path, notes: &mut Notes) -> Result<String, InputError> {
     let bytes = read_bytes(path, MAX_BYTES)?;
-    if let Some((_, kind, fix)) = SIGNATURES
-        .iter()
-        .find(|(start, ..)| bytes.starts_with(start))
-    {
-        return Err(InputError::in_file(
-            path,
-            format!("this file is {kind}; {fix}"),
-        ));
+    if let Some((_, kind, fix)) = SIGNATURES.iter().find(|(start, ..)| bytes.starts_with(start)) {
+        return Err(InputError::in_file(path, format!("this file is {kind}; {fix}")));
     }
     let mut text = decode(bytes, notes).map_err(|message| InputError::in_file(path, message))?;
     if text.contains('\0') {
@@ -99,10 +77,7 @@ pub(super) fn read_noting_encoding(path: &Path, notes: &mut Notes) -> Result<Str
 }
 
 fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, InputError> {
-    let unreadable = |cause| InputError::Unreadable {
-        path: path.to_owned(),
-        cause,
-    };
+    let unreadable = |cause| InputError::Unreadable { path: path.to_owned(), cause };
     let too_large = || {
         let message = format!(
             "the content is above the limit of {} MiB; split it into several files",
@@ -115,9 +90,7 @@ fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, InputError> {
     if size > limit {
         return Err(too_large());
     }
-    let bytes = read_up_to(file, size, limit)
-        .map_err(unreadable)?
-        .ok_or_else(too_large)?;
+    let bytes = read_up_to(file, size, limit).map_err(unreadable)?.ok_or_else(too_large)?;
     if !bytes.starts_with(GZIP) {
         return Ok(bytes);
     }
@@ -146,16 +119,11 @@ fn decode(bytes: Vec<u8>, notes: &mut Notes) -> Result<String, String> {
             return Ok(text.into_owned());
         }
         let kind = if encoding == UTF_8 { "UTF-8" } else { "UTF-16" };
-        return Err(format!(
-            "this is a binary file or damaged {kind} text; {RESAVE}"
-        ));
+        return Err(format!("this is a binary file or damaged {kind} text; {RESAVE}"));
     }
     Ok(String::from_utf8(bytes).unwrap_or_else(|error| {
         notes.remark("not UTF-8, so read as Windows-1252");
-        WINDOWS_1252
-            .decode_without_bom_handling(error.as_bytes())
-            .0
-            .into_owned()
+        WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
     }))
 }
 
@@ -164,9 +132,7 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let units = || bytes.chunks_exact(2).take(2048);
     let padded = |side: usize| {
         let is_text = |byte: u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
-        3 * units()
-            .filter(|unit| unit[side] == 0 && is_text(unit[1 - side]))
-            .count()
+        3 * units().filter(|unit| unit[side] == 0 && is_text(unit[1 - side])).count()
             > units().count()
     };
     [(1, UTF_16LE), (0, UTF_16BE)]

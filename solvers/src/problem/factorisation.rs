@@ -45,17 +45,34 @@ impl Factorisation {
         Ok(self)
     }
 
+    /// The number of agents.
+    pub fn agents(&self) -> usize {
+        self.data.len()
+    }
+
     /// (M, K, P).
-    pub(crate) fn sizes(&self) -> (usize, usize, usize) {
+    pub fn sizes(&self) -> (usize, usize, usize) {
         (self.data[0].nrows(), self.atoms, self.data[0].ncols())
     }
 
-    pub(crate) fn gamma(&self) -> f64 {
+    /// γ.
+    pub fn gamma(&self) -> f64 {
         self.gamma
     }
 
-    pub(crate) fn data(&self, agent: usize) -> &[f64] {
-        self.data[agent].as_slice()
+    /// τ.
+    pub fn tau(&self) -> f64 {
+        self.tau
+    }
+
+    /// λ.
+    pub fn sparsity(&self) -> f64 {
+        self.sparsity
+    }
+
+    /// Z_i. It panics if there is no such agent.
+    pub fn data(&self, agent: usize) -> &DMatrix<f64> {
+        &self.data[agent]
     }
 
     /// X_i and Y_i, from the [state](crate::exchange::LocalSolver::state) of an agent on this problem.
@@ -67,7 +84,7 @@ impl Factorisation {
     /// out = X Y − Z_i.
     pub(crate) fn residual(&self, agent: usize, x: &[f64], y: &[f64], out: &mut [f64]) {
         multiply(self.sizes().0, x, Factor::Plain(y), out);
-        out.iter_mut().zip(self.data(agent)).for_each(|(out, z)| *out -= z);
+        out.iter_mut().zip(self.data(agent).as_slice()).for_each(|(out, z)| *out -= z);
     }
 
     /// The prox of `step` λ ‖·‖₁ on the ball: soft thresholding, then scaling, which is exact.

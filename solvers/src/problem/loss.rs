@@ -58,6 +58,14 @@ pub trait Loss: Send + Sync {
     }
 }
 
+/// What an exact minimiser needs to know of a function before it starts.
+pub(crate) struct Profile {
+    pub(crate) quadratic: Option<Quadratic>,
+    pub(crate) lipschitz: f64,
+    pub(crate) weak_convexity: f64,
+    pub(crate) value_at_origin: f64,
+}
+
 impl<L: Loss + ?Sized> Loss for Box<L> {
     fn dimension(&self) -> usize {
         (**self).dimension()

@@ -17,5 +17,6 @@ pub use factorisation::Factorisation;
 pub use features::Features;
 pub use linear_model::{LinearModel, RowLoss};
 pub use loss::Loss;
+pub(crate) use loss::Profile;
 pub use penalty::{L2, Penalty, SmoothL0};
 pub use quadratic::Quadratic;

@@ -55,11 +55,7 @@ impl Axis {
             Scale::Linear if high - low < 1e-10 * size => 0.1 * size,
             _ => margin * (high - low),
         };
-        Self {
-            scale,
-            low: low - padding,
-            high: high + padding,
-        }
+        Self { scale, low: low - padding, high: high + padding }
     }
 
     /// 0 at the low end and 1 at the high end; infinite for what the scale cannot show.
@@ -99,18 +95,14 @@ impl Axis {
         let values =
             powers.flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10_f64.powf(power.into())));
         let is_plain = self.low > -4.0 && self.high < 5.0;
-        values
-            .map(|value| self.tick(value, value, is_plain))
-            .collect()
+        values.map(|value| self.tick(value, value, is_plain)).collect()
     }
 
     fn even_ticks(&self, low: f64, high: f64) -> Vec<Tick> {
         let (low, high) = (low.max(f64::MIN), high.min(f64::MAX));
         let step = round_step(high / MOST_INTERVALS - low / MOST_INTERVALS);
         let is_plain = (1e-3..1e6).contains(&low.abs().max(high.abs()));
-        multiples(step, low, high)
-            .map(|value| self.tick(value, step, is_plain))
-            .collect()
+        multiples(step, low, high).map(|value| self.tick(value, step, is_plain)).collect()
     }
 
     /// A tick with just the digits that tell it from one `step` away.

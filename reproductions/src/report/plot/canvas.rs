@@ -27,11 +27,7 @@ pub(super) struct Font {
 
 impl Font {
     pub const fn regular(size: f64, colour: RGBColor) -> Self {
-        Self {
-            size,
-            colour,
-            bold: false,
-        }
+        Self { size, colour, bold: false }
     }
 
     /// A generous estimate, since the viewer chooses the font.
@@ -52,9 +48,7 @@ impl Font {
         for character in text.trim().chars() {
             line.push(character);
             if self.width(&line) > width {
-                let cut = line
-                    .rfind(' ')
-                    .map_or(line.len() - character.len_utf8(), |at| at + 1);
+                let cut = line.rfind(' ').map_or(line.len() - character.len_utf8(), |at| at + 1);
                 let rest = line.split_off(cut);
                 lines.push(std::mem::replace(&mut line, rest));
             }
@@ -78,16 +72,8 @@ impl Canvas {
 
     /// A line in the colour and dashes of a series.
     pub fn curve(&mut self, points: &[Point], style: Style) {
-        let dashes: Vec<_> = style
-            .dashes
-            .iter()
-            .map(|&length| units(length).to_string())
-            .collect();
-        let dashes = if dashes.is_empty() {
-            "none".into()
-        } else {
-            dashes.join(" ")
-        };
+        let dashes: Vec<_> = style.dashes.iter().map(|&length| units(length).to_string()).collect();
+        let dashes = if dashes.is_empty() { "none".into() } else { dashes.join(" ") };
         self.group(&format!(r#"stroke-dasharray="{dashes}""#), |canvas| {
             canvas.line(points, style.colour, 2.0)
         });
@@ -98,12 +84,8 @@ impl Canvas {
     }
 
     pub fn mark(&mut self, mark: Mark, (x, y): Point, colour: RGBColor) {
-        let around = |offsets: &[Point]| {
-            offsets
-                .iter()
-                .map(|(dx, dy)| (x + dx, y + dy))
-                .collect::<Vec<_>>()
-        };
+        let around =
+            |offsets: &[Point]| offsets.iter().map(|(dx, dy)| (x + dx, y + dy)).collect::<Vec<_>>();
         let corners: &[Point] = match mark {
             Mark::Circle | Mark::Dot => {
                 let style = ShapeStyle {
@@ -127,11 +109,7 @@ impl Canvas {
 
     /// Text centred vertically on `at`.
     pub fn text(&mut self, text: &str, (x, y): Point, font: Font, align: HPos) {
-        let weight = if font.bold {
-            FontStyle::Bold
-        } else {
-            FontStyle::Normal
-        };
+        let weight = if font.bold { FontStyle::Bold } else { FontStyle::Normal };
         let size = font.size * UNITS_PER_PIXEL * FONT_CORRECTION;
         let style = FontDesc::new(FontFamily::Name(FONT_FAMILY), size, weight)
             .color(&font.colour)
@@ -141,10 +119,7 @@ impl Canvas {
 
     /// Turns what `contents` draws a quarter to the left about `centre`.
     pub fn upright(&mut self, (x, y): Point, contents: impl FnOnce(&mut Self)) {
-        self.group(
-            &format!(r#"transform="rotate(-90 {} {})""#, units(x), units(y)),
-            contents,
-        );
+        self.group(&format!(r#"transform="rotate(-90 {} {})""#, units(x), units(y)), contents);
     }
 
     /// Shows only the part of `contents` between the heights `top` and `bottom`.

@@ -11,11 +11,7 @@ use super::{
     trace::{Trace, thinned},
 };
 
-const TITLE: Font = Font {
-    size: 15.0,
-    colour: INK,
-    bold: true,
-};
+const TITLE: Font = Font { size: 15.0, colour: INK, bold: true };
 const LABEL: Font = Font::regular(14.0, INK);
 const TICK: Font = Font::regular(13.0, MUTED);
 const EXPONENT: Font = Font::regular(10.0, MUTED);
@@ -37,36 +33,18 @@ pub(super) fn draw(plot: &Plot) -> String {
     let frame = Frame::new(plot, &traces, title.len(), y_label.len());
     let centre = frame.left.midpoint(frame.right);
 
-    centred_lines(
-        &mut canvas,
-        &title,
-        TITLE,
-        (centre.min(WIDTH / 2.0 + 50.0), MARGIN),
-    );
+    centred_lines(&mut canvas, &title, TITLE, (centre.min(WIDTH / 2.0 + 50.0), MARGIN));
     let y_label_at = (MARGIN, frame.top.midpoint(frame.bottom));
-    canvas.upright(y_label_at, |canvas| {
-        centred_lines(canvas, &y_label, LABEL, y_label_at)
-    });
+    canvas.upright(y_label_at, |canvas| centred_lines(canvas, &y_label, LABEL, y_label_at));
     frame.draw_axes(&mut canvas);
     canvas.clipped(frame.top - 1.0, frame.bottom + 1.0, |canvas| {
         // All bands go under all lines.
-        traces
-            .iter()
-            .for_each(|trace| frame.draw_band(canvas, trace));
-        traces
-            .iter()
-            .for_each(|trace| frame.draw_points(canvas, trace));
+        traces.iter().for_each(|trace| frame.draw_band(canvas, trace));
+        traces.iter().for_each(|trace| frame.draw_points(canvas, trace));
     });
-    traces
-        .iter()
-        .for_each(|trace| frame.draw_warnings(&mut canvas, trace));
+    traces.iter().for_each(|trace| frame.draw_warnings(&mut canvas, trace));
     if traces.iter().all(|trace| trace.points.is_empty()) {
-        canvas.text(
-            "no data to draw",
-            (centre, y_label_at.1),
-            LABEL,
-            HPos::Center,
-        );
+        canvas.text("no data to draw", (centre, y_label_at.1), LABEL, HPos::Center);
     }
 
     let x_label = LABEL.wrap(&plot.x_label, frame.right - frame.left);
@@ -90,23 +68,13 @@ struct Frame {
 impl Frame {
     fn new(plot: &Plot, traces: &[Trace], title_lines: usize, y_label_lines: usize) -> Self {
         let (low, high) = plot.y_limits.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
-        let y_values = traces
-            .iter()
-            .flat_map(Trace::y_values)
-            .map(|y| y.max(low).min(high));
+        let y_values = traces.iter().flat_map(Trace::y_values).map(|y| y.max(low).min(high));
         let x = Axis::covering(plot.x_scale, traces.iter().flat_map(Trace::x_values), 0.02);
         let y = Axis::covering(plot.y_scale, y_values, 0.05);
         let top = MARGIN + title_lines as f64 * LINE_HEIGHT + 10.0;
         let left = MARGIN + y_label_lines as f64 * LINE_HEIGHT + widest(&y.ticks()) + 14.0;
         let right = WIDTH - MARGIN - widest(&x.ticks()) / 2.0;
-        Self {
-            x,
-            y,
-            left: left.min(WIDTH / 2.0),
-            right,
-            top,
-            bottom: top + DATA_HEIGHT,
-        }
+        Self { x, y, left: left.min(WIDTH / 2.0), right, top, bottom: top + DATA_HEIGHT }
     }
 
     fn across(&self, fraction: f64) -> f64 {
@@ -120,28 +88,14 @@ impl Frame {
     /// What has no place on an axis goes to its edge; what is merely past the limits is clipped.
     fn place(&self, x: f64, y: f64) -> Point {
         let across = self.x.fraction(x);
-        let across = if across.is_nan() {
-            0.0
-        } else {
-            across.clamp(0.0, 1.0)
-        };
+        let across = if across.is_nan() { 0.0 } else { across.clamp(0.0, 1.0) };
         let up = self.y.fraction(y);
-        let up = if up.is_finite() {
-            up.clamp(-100.0, 100.0)
-        } else {
-            up.clamp(0.0, 1.0)
-        };
+        let up = if up.is_finite() { up.clamp(-100.0, 100.0) } else { up.clamp(0.0, 1.0) };
         (self.across(across), self.up(up))
     }
 
     fn draw_axes(&self, canvas: &mut Canvas) {
-        let Self {
-            left,
-            right,
-            top,
-            bottom,
-            ..
-        } = *self;
+        let Self { left, right, top, bottom, .. } = *self;
         let x_ticks = self.x.ticks();
         let label_width = widest(&x_ticks);
         let mut free_from = f64::NEG_INFINITY;
@@ -161,10 +115,8 @@ impl Frame {
         }
         let y_ticks = self.y.ticks();
         // One width for all exponents lines up the tens.
-        let exponent_width = y_ticks
-            .iter()
-            .map(|tick| EXPONENT.width(&tick.exponent))
-            .fold(0.0, f64::max);
+        let exponent_width =
+            y_ticks.iter().map(|tick| EXPONENT.width(&tick.exponent)).fold(0.0, f64::max);
         for tick in &y_ticks {
             let y = self.up(tick.fraction);
             canvas.line(&[(left, y), (right, y)], GRID, 1.0);
@@ -182,10 +134,7 @@ impl Frame {
                 .zip(upper)
                 .for_each(|(from, to)| canvas.line(&[from, to], trace.style.colour, 1.2));
         } else if !trace.band.is_empty() {
-            canvas.band(
-                &[thinned(lower), thinned(upper.rev())].concat(),
-                trace.style.colour,
-            );
+            canvas.band(&[thinned(lower), thinned(upper.rev())].concat(), trace.style.colour);
         }
     }
 
@@ -193,9 +142,8 @@ impl Frame {
         let style = trace.style;
         let places = trace.points.iter().map(|&(x, y)| self.place(x, y));
         if trace.series.markers_only {
-            let on_scale = places
-                .zip(&trace.points)
-                .filter(|(_, point)| self.y.fraction(point.1).is_finite());
+            let on_scale =
+                places.zip(&trace.points).filter(|(_, point)| self.y.fraction(point.1).is_finite());
             return on_scale.for_each(|(place, _)| canvas.mark(style.marker, place, style.colour));
         }
         match thinned(places).as_slice() {
@@ -211,11 +159,7 @@ impl Frame {
             let (x, y) = self.place(x, y);
             // A residual that flickers around zero would otherwise give a smear of marks.
             if previous.is_none_or(|(last, last_x)| last != mark || (x - last_x).abs() > 12.0) {
-                canvas.mark(
-                    mark,
-                    (x, y.clamp(self.top, self.bottom)),
-                    trace.style.colour,
-                );
+                canvas.mark(mark, (x, y.clamp(self.top, self.bottom)), trace.style.colour);
                 previous = Some((mark, x));
             }
         }
@@ -224,12 +168,7 @@ impl Frame {
 
 fn centred_lines(canvas: &mut Canvas, lines: &[String], font: Font, (x, top): Point) {
     for (index, line) in lines.iter().enumerate() {
-        canvas.text(
-            line,
-            (x, top + (index as f64 + 0.5) * LINE_HEIGHT),
-            font,
-            HPos::Center,
-        );
+        canvas.text(line, (x, top + (index as f64 + 0.5) * LINE_HEIGHT), font, HPos::Center);
     }
 }
 

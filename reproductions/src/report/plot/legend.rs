@@ -18,14 +18,8 @@ const COLUMN_GAP: f64 = 14.0;
 /// Draws the legend from `top` down, between `left` and `right`, and returns where it ends.
 pub(super) fn draw(canvas: &mut Canvas, traces: &[Trace], left: f64, right: f64, top: f64) -> f64 {
     let room = right - left;
-    let named: Vec<_> = traces
-        .iter()
-        .filter(|trace| !trace.series.name.is_empty())
-        .collect();
-    let widest = named
-        .iter()
-        .map(|trace| NAME.width(&trace.series.name))
-        .fold(0.0, f64::max);
+    let named: Vec<_> = traces.iter().filter(|trace| !trace.series.name.is_empty()).collect();
+    let widest = named.iter().map(|trace| NAME.width(&trace.series.name)).fold(0.0, f64::max);
     let column_width = INDENT + widest + COLUMN_GAP;
     let most_columns = (((room + COLUMN_GAP) / column_width) as usize).max(1);
     // Even rows read better than full ones with a straggler.
@@ -43,11 +37,7 @@ pub(super) fn draw(canvas: &mut Canvas, traces: &[Trace], left: f64, right: f64,
         y += height;
     }
     for (mark, meaning) in WARNINGS {
-        if traces
-            .iter()
-            .flat_map(|trace| &trace.warnings)
-            .any(|warning| warning.0 == mark)
-        {
+        if traces.iter().flat_map(|trace| &trace.warnings).any(|warning| warning.0 == mark) {
             canvas.mark(mark, (left + SAMPLE_WIDTH / 2.0, y), MUTED);
             y += label(canvas, meaning, NOTE, left, y, right);
         }
@@ -72,10 +62,7 @@ fn sample(canvas: &mut Canvas, trace: &Trace, left: f64, y: f64) {
     }
     if !trace.band.is_empty() {
         let (top, bottom) = (y - 5.5, y + 5.5);
-        canvas.band(
-            &[(left, top), (right, top), (right, bottom), (left, bottom)],
-            style.colour,
-        );
+        canvas.band(&[(left, top), (right, top), (right, bottom), (left, bottom)], style.colour);
     }
     canvas.curve(&[(left, y), (right, y)], style);
 }

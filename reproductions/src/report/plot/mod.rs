@@ -93,20 +93,12 @@ impl Plot {
     /// What a reader who cannot see the plot is told.
     pub(super) fn description(&self) -> String {
         let axes = format!("{} against {}", self.y_label, self.x_label);
-        if self.title.is_empty() {
-            axes
-        } else {
-            format!("{}: {axes}", self.title)
-        }
+        if self.title.is_empty() { axes } else { format!("{}: {axes}", self.title) }
     }
 }
 
 fn csv_text(text: &str) -> String {
-    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) {
-        "'"
-    } else {
-        ""
-    };
+    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
     // Spreadsheets in much of Europe split at semicolons.
     if text.contains([',', ';', '"']) {
         format!("\"{guard}{}\"", text.replace('"', "\"\""))

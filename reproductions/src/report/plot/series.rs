@@ -44,15 +44,11 @@ impl Series {
         let longest = trials.iter().map(Vec::len).max().unwrap_or(0);
         let mut series = Self::new(name, []);
         for (index, &x) in x.iter().enumerate().take(longest) {
-            let mut values: Vec<f64> = trials
-                .iter()
-                .map(|trial| trial[index.min(trial.len() - 1)])
-                .collect();
+            let mut values: Vec<f64> =
+                trials.iter().map(|trial| trial[index.min(trial.len() - 1)]).collect();
             values.sort_by(f64::total_cmp);
             let last = values.len() - 1;
-            series
-                .points
-                .push((x, values[last / 2].midpoint(values[last.div_ceil(2)])));
+            series.points.push((x, values[last / 2].midpoint(values[last.div_ceil(2)])));
             series.band.push((values[0], values[last]));
         }
         series
@@ -81,11 +77,8 @@ impl Series {
 
 /// The trial up to its first non-finite value, which becomes +∞.
 fn until_divergence(trial: &[f64]) -> Vec<f64> {
-    let mut values: Vec<f64> = trial
-        .iter()
-        .copied()
-        .take_while(|value| value.is_finite())
-        .collect();
+    let mut values: Vec<f64> =
+        trial.iter().copied().take_while(|value| value.is_finite()).collect();
     if values.len() < trial.len() {
         values.push(f64::INFINITY);
     }

@@ -55,9 +55,7 @@ impl<'a> Trace<'a> {
             if let Some(&(lower, upper)) = series.band.get(index) {
                 let is_unbounded = !upper.is_finite();
                 let upper = if is_unbounded { f64::INFINITY } else { upper };
-                trace
-                    .band
-                    .push((x, if lower.is_nan() { y } else { lower }, upper));
+                trace.band.push((x, if lower.is_nan() { y } else { lower }, upper));
                 if is_unbounded && !was_unbounded {
                     trace.warnings.push((Mark::SomeDiverged, x, upper));
                 }
@@ -68,17 +66,11 @@ impl<'a> Trace<'a> {
     }
 
     pub fn x_values(&self) -> impl Iterator<Item = f64> {
-        self.points
-            .iter()
-            .map(|point| point.0)
-            .chain(self.warnings.iter().map(|warning| warning.1))
+        self.points.iter().map(|point| point.0).chain(self.warnings.iter().map(|warning| warning.1))
     }
 
     pub fn y_values(&self) -> impl Iterator<Item = f64> {
-        let band = self
-            .band
-            .iter()
-            .flat_map(|&(_, lower, upper)| [lower, upper]);
+        let band = self.band.iter().flat_map(|&(_, lower, upper)| [lower, upper]);
         self.points.iter().map(|point| point.1).chain(band)
     }
 }

@@ -31,39 +31,19 @@ impl<'a> Sample<'a> {
         let frequency =
             |among: &[usize], width: usize| among.iter().filter(|&&other| other == width).count();
         // In a short file the top rows count too, so that one ragged row does not set the width.
-        let voters = if rows.len() < 8 {
-            &widths[..]
-        } else {
-            &widths[rows.len() / 2..]
-        };
+        let voters = if rows.len() < 8 { &widths[..] } else { &widths[rows.len() / 2..] };
         let body_widths = widths[rows.len() / 2..].iter().copied();
-        let width = body_widths
-            .rev()
-            .max_by_key(|&width| frequency(voters, width))
-            .unwrap_or(0);
+        let width = body_widths.rev().max_by_key(|&width| frequency(voters, width)).unwrap_or(0);
         let is_numeric = |&column: &usize| {
-            2 * body
-                .iter()
-                .filter(|row| is_number(row.cell(column)))
-                .count()
-                >= body.len()
+            2 * body.iter().filter(|row| is_number(row.cell(column))).count() >= body.len()
         };
         let numeric_columns = (0..width).filter(is_numeric).collect();
-        Self {
-            path,
-            separator,
-            rows,
-            width,
-            numeric_columns,
-        }
+        Self { path, separator, rows, width, numeric_columns }
     }
 
     /// How many of the row's cells pass `test` in the columns that hold numbers.
     fn count(&self, row: &Record, test: fn(&str) -> bool) -> usize {
-        self.numeric_columns
-            .iter()
-            .filter(|&&column| test(row.cell(column)))
-            .count()
+        self.numeric_columns.iter().filter(|&&column| test(row.cell(column))).count()
     }
 
     /// The number of title rows, and whether a header follows them.
@@ -72,19 +52,11 @@ impl<'a> Sample<'a> {
         if numeric == 0 {
             return Ok((0, declared.unwrap_or(true)));
         }
-        let above = self
-            .rows
-            .iter()
-            .take_while(|row| self.count(row, is_number) < numeric)
-            .count();
+        let above = self.rows.iter().take_while(|row| self.count(row, is_number) < numeric).count();
         // Faulty data ends the search too, or text below it would turn it into a title.
-        let preamble = self.rows[..above]
-            .iter()
-            .take_while(|row| !self.resembles_data(row))
-            .count();
-        let named = self.rows[..preamble]
-            .iter()
-            .rposition(|row| self.is_header(row));
+        let preamble =
+            self.rows[..above].iter().take_while(|row| !self.resembles_data(row)).count();
+        let named = self.rows[..preamble].iter().rposition(|row| self.is_header(row));
         if let Some(index) = named.filter(|_| declared != Some(false)) {
             let header = &self.rows[index];
             if let Some(previous) = self.rows[..index].last()
@@ -101,10 +73,7 @@ impl<'a> Sample<'a> {
             }
             return Ok((index, true));
         }
-        let titles = self.rows[..above]
-            .iter()
-            .take_while(|row| self.is_title(row))
-            .count();
+        let titles = self.rows[..above].iter().take_while(|row| self.is_title(row)).count();
         let has_header = match (declared, &self.rows[titles..]) {
             (Some(declared), _) => declared,
             (None, [first, below @ ..]) => self.is_numeric_header(first, below)?,
@@ -116,10 +85,7 @@ impl<'a> Sample<'a> {
             && self.separator != Separator::Whitespace
             && last.width() > 1
             && declared.is_none()
-            && self
-                .rows
-                .get(titles)
-                .is_some_and(|next| next.line == last.line + 1)
+            && self.rows.get(titles).is_some_and(|next| next.line == last.line + 1)
         {
             return Err(self.short_header(last));
         }
@@ -141,10 +107,7 @@ impl<'a> Sample<'a> {
     }
 
     fn is_title(&self, row: &Record) -> bool {
-        let opens_with_words = row
-            .cells()
-            .find(|cell| !cell.is_empty())
-            .is_some_and(is_name);
+        let opens_with_words = row.cells().find(|cell| !cell.is_empty()).is_some_and(is_name);
         // Where rows open with a label, words followed by numbers are a ragged row.
         let may_be_data =
             self.numeric_columns.first() != Some(&0) && self.count(row, is_number) > 0;
@@ -160,11 +123,9 @@ impl<'a> Sample<'a> {
 
     fn has_row_numbers(&self, header: &Record) -> bool {
         let below = || self.rows.iter().filter(|row| row.line > header.line);
-        [0, 1].into_iter().any(|base| {
-            below()
-                .zip(base..)
-                .all(|(row, number)| row.cell(0).parse() == Ok(number))
-        })
+        [0, 1]
+            .into_iter()
+            .any(|base| below().zip(base..).all(|(row, number)| row.cell(0).parse() == Ok(number)))
     }
 
     /// Judges a first row that has numbers in it, such as the 0, 1, 2, ... that pandas names columns.
@@ -184,11 +145,8 @@ impl<'a> Sample<'a> {
         let counts_columns =
             (end == self.width || ends_in_name) && self.width > 2 && !below.is_empty();
         if counts_columns {
-            let has_fractions = |column| {
-                below
-                    .iter()
-                    .any(|other| other.cell(column).contains(['.', ',']))
-            };
+            let has_fractions =
+                |column| below.iter().any(|other| other.cell(column).contains(['.', ',']));
             if (start..end).all(has_fractions)
                 || (start == 1 && self.has_row_numbers(row))
                 || (ends_in_name && self.numeric_columns.contains(&end))
@@ -199,11 +157,7 @@ impl<'a> Sample<'a> {
                 format!("0, 1, ... could be column names or data; say which with {HEADER_OPTION}");
             return Err(InputError::on_line(self.path, row.line, message));
         }
-        match self
-            .numeric_columns
-            .iter()
-            .find(|&&column| is_name(row.cell(column)))
-        {
+        match self.numeric_columns.iter().find(|&&column| is_name(row.cell(column))) {
             Some(&column) => {
                 let message = format!(
                     "{} is not a number, but the row has numbers too, so it could be a header or faulty data; say which with {HEADER_OPTION}",
@@ -217,15 +171,9 @@ impl<'a> Sample<'a> {
 
     /// `numpy.savetxt` writes its header as a comment just above the data.
     pub fn commented_header(&self, text: &str, first: &Record) -> Option<Record> {
-        let comment = text
-            .lines()
-            .nth(first.line.checked_sub(2)?)?
-            .trim_start()
-            .strip_prefix(['#', '%'])?;
-        let header = Records::new(self.path, comment, self.separator)
-            .sample()
-            .ok()?
-            .pop()?;
+        let comment =
+            text.lines().nth(first.line.checked_sub(2)?)?.trim_start().strip_prefix(['#', '%'])?;
+        let header = Records::new(self.path, comment, self.separator).sample().ok()?.pop()?;
         (header.width() == self.width && self.is_header(&header)).then_some(header)
     }
 

@@ -81,28 +81,15 @@ impl Layout {
         let (blank_columns, mut columns): (Vec<_>, Vec<_>) = (0..width).partition(is_blank);
         notes.skip(blank_columns.len(), "empty column");
         let is_index = |column: usize| {
-            names
-                .get(column)
-                .is_some_and(|name| name.is_empty() || name == "Unnamed: 0")
+            names.get(column).is_some_and(|name| name.is_empty() || name == "Unnamed: 0")
         };
         if columns.len() > 1 && is_index(columns[0]) {
             columns.remove(0);
             notes.skip(1, "unnamed index column");
         }
-        let names = header.map(|_| {
-            columns
-                .iter()
-                .map(|&column| std::mem::take(&mut names[column]))
-                .collect()
-        });
-        Ok(Self {
-            separator,
-            first_line: first.line,
-            width,
-            columns,
-            blank_columns,
-            names,
-        })
+        let names = header
+            .map(|_| columns.iter().map(|&column| std::mem::take(&mut names[column])).collect());
+        Ok(Self { separator, first_line: first.line, width, columns, blank_columns, names })
     }
 }
 
@@ -124,23 +111,12 @@ fn choose_separator(
             .count();
         let cuts_numbers = separator == Separator::Comma
             && decimal == Some(Decimal::Comma)
-            && !body
-                .iter()
-                .flat_map(Record::cells)
-                .any(|cell| cell.contains(','))
+            && !body.iter().flat_map(Record::cells).any(|cell| cell.contains(','))
             && body.iter().all(|row| row.len() <= 2);
         // A fixed-point mean, since a stray quote can shorten one separator's sample.
         let text_per_row = 1000 * text_cells / body.len().max(1);
-        candidates.push((
-            (!splits || cuts_numbers, cuts_numbers, text_per_row),
-            separator,
-            rows,
-        ));
+        candidates.push(((!splits || cuts_numbers, cuts_numbers, text_per_row), separator, rows));
     }
     let best = candidates.into_iter().min_by_key(|(rank, ..)| *rank);
-    Ok(
-        best.map_or((Separator::Comma, Vec::new()), |(_, separator, rows)| {
-            (separator, rows)
-        }),
-    )
+    Ok(best.map_or((Separator::Comma, Vec::new()), |(_, separator, rows)| (separator, rows)))
 }

@@ -92,24 +92,11 @@ impl DenseRows {
     }
 
     pub fn finish(self) -> Stacked {
-        let Schema {
-            mut names,
-            target,
-            format,
-            ..
-        } = self.schema.unwrap_or_default();
+        let Schema { mut names, target, format, .. } = self.schema.unwrap_or_default();
         let target = target.map(|position| quoted(&names.remove(position)));
-        let features = Features::Dense(DMatrix::from_row_slice(
-            self.rows,
-            names.len(),
-            &self.values,
-        ));
-        Stacked {
-            features,
-            columns: names,
-            format,
-            target,
-        }
+        let features =
+            Features::Dense(DMatrix::from_row_slice(self.rows, names.len(), &self.values));
+        Stacked { features, columns: names, format, target }
     }
 }
 
@@ -145,13 +132,7 @@ impl Schema {
             layout.separator.description(),
             if has_header { "with a" } else { "no" }
         );
-        Ok(Self {
-            path: path.to_owned(),
-            names,
-            has_header,
-            target,
-            format,
-        })
+        Ok(Self { path: path.to_owned(), names, has_header, target, format })
     }
 
     fn require_match(
@@ -168,10 +149,7 @@ impl Schema {
             Err(InputError::in_file(path, message))
         };
         if layout.columns.len() != self.names.len() {
-            return mismatch(
-                counted(layout.columns.len(), "column"),
-                self.names.len().to_string(),
-            );
+            return mismatch(counted(layout.columns.len(), "column"), self.names.len().to_string());
         }
         match (&layout.names, self.has_header) {
             (Some(names), true) => {
@@ -211,11 +189,7 @@ fn find_column(wanted: &str, names: &[String], layout: &Layout) -> Result<usize,
         }
     }
     let numbered = wanted.parse::<usize>().ok();
-    if let Some(position) = layout
-        .columns
-        .iter()
-        .position(|column| Some(column + 1) == numbered)
-    {
+    if let Some(position) = layout.columns.iter().position(|column| Some(column + 1) == numbered) {
         return Ok(position);
     }
     let range = format!(
@@ -224,23 +198,18 @@ fn find_column(wanted: &str, names: &[String], layout: &Layout) -> Result<usize,
         layout.width
     );
     let lowercase = wanted.to_lowercase();
-    let nearest = names
-        .iter()
-        .min_by_key(|name| strsim::osa_distance(&name.to_lowercase(), &lowercase));
+    let nearest =
+        names.iter().min_by_key(|name| strsim::osa_distance(&name.to_lowercase(), &lowercase));
     let advice = match nearest {
         _ if numbered.is_some() => format!("give {range}"),
-        Some(name) if layout.names.is_some() => format!(
-            "did you mean {}? Give a header name or {range}",
-            quoted(name)
-        ),
+        Some(name) if layout.names.is_some() => {
+            format!("did you mean {}? Give a header name or {range}", quoted(name))
+        }
         _ => format!(
             "no header was found, so give {range}, or --header yes if the first row has the names"
         ),
     };
-    Err(format!(
-        "there is no target column {}; {advice}",
-        quoted(wanted)
-    ))
+    Err(format!("there is no target column {}; {advice}", quoted(wanted)))
 }
 
 fn require_shape(path: &Path, record: &Record, layout: &Layout) -> Result<(), InputError> {
@@ -254,11 +223,7 @@ fn require_shape(path: &Path, record: &Record, layout: &Layout) -> Result<(), In
         );
         return Err(InputError::on_line(path, record.line, message));
     }
-    match layout
-        .blank_columns
-        .iter()
-        .find(|&&column| !record.cell(column).is_empty())
-    {
+    match layout.blank_columns.iter().find(|&&column| !record.cell(column).is_empty()) {
         Some(&column) => {
             let message = format!(
                 "{} is in a column that is empty above; fill in or remove the column",
@@ -272,11 +237,8 @@ fn require_shape(path: &Path, record: &Record, layout: &Layout) -> Result<(), In
 
 /// The mark of the first number that has only one reading.
 fn detect_decimal(path: &Path, text: &str, layout: &Layout) -> Result<Decimal, InputError> {
-    let may_have_commas = text.contains(if layout.separator == Separator::Comma {
-        '"'
-    } else {
-        ','
-    });
+    let may_have_commas =
+        text.contains(if layout.separator == Separator::Comma { '"' } else { ',' });
     // Semicolons suggest a locale in which 1.234 is a whole number.
     let points_may_group = layout.separator == Separator::Semicolon;
     if !may_have_commas && !points_may_group {

@@ -46,10 +46,7 @@ pub(super) fn uncommented_width(row: &Record) -> usize {
 
 /// The number of cells before a comment or networkx's `{...}`, which may itself hold separators.
 pub(super) fn plain_width(row: &Record) -> usize {
-    let attributes = row
-        .cells()
-        .skip(2)
-        .position(|cell| cell.starts_with(['{', '#']));
+    let attributes = row.cells().skip(2).position(|cell| cell.starts_with(['{', '#']));
     attributes.map_or_else(|| row.width(), |position| position + 2)
 }
 
@@ -93,13 +90,7 @@ impl Layout {
             _ => ends,
         };
         let width = plain_width(header.unwrap_or(first));
-        Ok(Self {
-            separator,
-            first_line: first.line,
-            ends,
-            width,
-            has_header,
-        })
+        Ok(Self { separator, first_line: first.line, ends, width, has_header })
     }
 
     /// Whether the rows are more plausibly an adjacency matrix, whose first columns would pass for edges.
@@ -108,14 +99,10 @@ impl Layout {
         rows.retain(|row| row.line >= self.first_line);
         let offset = self.ends[0].min(1);
         let is_bit = |cell: &str| matches!(integer_id(cell), Some(0 | 1));
-        let zero_diagonal = rows
-            .iter()
-            .zip(offset..)
-            .all(|(row, column)| integer_id(row.cell(column)) == Some(0));
+        let zero_diagonal =
+            rows.iter().zip(offset..).all(|(row, column)| integer_id(row.cell(column)) == Some(0));
         Ok(zero_diagonal
-            || rows
-                .iter()
-                .all(|row| self.ends.iter().all(|&end| is_bit(row.cell(end)))))
+            || rows.iter().all(|row| self.ends.iter().all(|&end| is_bit(row.cell(end)))))
     }
 }
 
@@ -128,27 +115,19 @@ fn choose_separator(path: &Path, text: &str) -> Result<(Separator, Vec<Record>),
     };
     for separator in [Separator::Tab, Separator::Semicolon, Separator::Comma] {
         let rows = Records::new(path, text, separator).sample()?;
-        let plausible = rows
-            .iter()
-            .filter(|row| row.width() > 1 && is_node(row.cell(0)))
-            .count();
+        let plausible = rows.iter().filter(|row| row.width() > 1 && is_node(row.cell(0))).count();
         if 2 * plausible > rows.len() {
             return Ok((separator, rows));
         }
     }
-    Ok((
-        Separator::Whitespace,
-        Records::new(path, text, Separator::Whitespace).sample()?,
-    ))
+    Ok((Separator::Whitespace, Records::new(path, text, Separator::Whitespace).sample()?))
 }
 
 fn named_ends(row: &Record) -> Option<[usize; 2]> {
     let simplify = |cell: &str| cell.to_lowercase().replace([' ', '_', '-', '.'], "");
     let names: Vec<_> = row.cells().map(simplify).collect();
     let find = |wanted: &str| names.iter().position(|name| name == wanted);
-    END_NAMES
-        .iter()
-        .find_map(|[source, target]| Some([find(source)?, find(target)?]))
+    END_NAMES.iter().find_map(|[source, target]| Some([find(source)?, find(target)?]))
 }
 
 /// Whether header-like words are nodes after all: `u v` above `v w`, or `node1 node2` above `node3 node4`.
@@ -173,10 +152,7 @@ fn count_preamble(rows: &[Record]) -> usize {
     if below.len() >= above.len() && below.iter().all(has_two_ids) {
         return words;
     }
-    let titles = above
-        .iter()
-        .take_while(|row| row.width() == 1 && rows.len() > 1)
-        .count();
+    let titles = above.iter().take_while(|row| row.width() == 1 && rows.len() > 1).count();
     let names_weights = matches!(&rows[titles..], [first, second, ..]
         if plain_width(first) == plain_width(second) && is_name(first.cell(2)) && is_number(second.cell(2)));
     titles + usize::from(names_weights)

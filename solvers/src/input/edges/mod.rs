@@ -61,29 +61,14 @@ pub fn read_edges(path: &Path, directed: bool) -> Result<EdgeList, InputError> {
         ));
     }
 
-    let Numbering {
-        numbers,
-        names,
-        description,
-    } = nodes.number();
+    let Numbering { numbers, names, description } = nodes.number();
     // Natural order puts such names side by side.
-    if let Some(pair) = names
-        .windows(2)
-        .find(|pair| pair[0].eq_ignore_ascii_case(&pair[1]))
-    {
-        notes.remark(format!(
-            "{} and {} are different nodes",
-            quoted(&pair[0]),
-            quoted(&pair[1])
-        ));
+    if let Some(pair) = names.windows(2).find(|pair| pair[0].eq_ignore_ascii_case(&pair[1])) {
+        notes.remark(format!("{} and {} are different nodes", quoted(&pair[0]), quoted(&pair[1])));
     }
     for edge in &mut edges {
         let (source, target) = (numbers[edge.0], numbers[edge.1]);
-        *edge = if directed || source < target {
-            (source, target)
-        } else {
-            (target, source)
-        };
+        *edge = if directed || source < target { (source, target) } else { (target, source) };
     }
     let listed = edges.len();
     edges.retain(|(source, target)| source != target);
@@ -96,22 +81,10 @@ pub fn read_edges(path: &Path, directed: bool) -> Result<EdgeList, InputError> {
     let facts = format!(
         "{}, {} ({}); {description}",
         counted(names.len(), "node"),
-        counted(
-            edges.len(),
-            if directed {
-                "directed edge"
-            } else {
-                "undirected edge"
-            }
-        ),
+        counted(edges.len(), if directed { "directed edge" } else { "undirected edge" }),
         layout.separator.description()
     );
-    Ok(EdgeList {
-        nodes: names.len(),
-        edges,
-        names,
-        summary: notes.after(facts),
-    })
+    Ok(EdgeList { nodes: names.len(), edges, names, summary: notes.after(facts) })
 }
 
 /// Every line's edge, as keys of the returned nodes.
@@ -165,10 +138,7 @@ fn read_pairs(
 fn require_edge(path: &Path, record: &Record, layout: &Layout) -> Result<usize, InputError> {
     record.require_one_line(path)?;
     let cells = uncommented_width(record);
-    if let Some(&end) = layout
-        .ends
-        .iter()
-        .find(|&&end| end >= cells || record.cell(end).is_empty())
+    if let Some(&end) = layout.ends.iter().find(|&&end| end >= cells || record.cell(end).is_empty())
     {
         let message = format!(
             "a node is missing from the row that starts {}; give two nodes on each line ({})",
@@ -179,11 +149,7 @@ fn require_edge(path: &Path, record: &Record, layout: &Layout) -> Result<usize, 
     }
     let width = plain_width(record);
     // A third number on some lines only may be a neighbour in an adjacency list, not a weight.
-    let is_uneven = if layout.has_header {
-        width > layout.width
-    } else {
-        width != layout.width
-    };
+    let is_uneven = if layout.has_header { width > layout.width } else { width != layout.width };
     if is_uneven {
         let message = format!(
             "the row has {width} cells where the first has {}; give one edge on each line, and quote names that hold the separator",

@@ -34,11 +34,8 @@ impl Nodes {
     }
 
     pub fn number(self) -> Numbering {
-        let mut nodes: Vec<_> = self
-            .keys
-            .into_iter()
-            .map(|(name, key)| (integer_id(&name), name, key))
-            .collect();
+        let mut nodes: Vec<_> =
+            self.keys.into_iter().map(|(name, key)| (integer_id(&name), name, key)).collect();
         let mut numbers = vec![0; nodes.len()];
         let mut names: Vec<String> = Vec::new();
         let named = nodes.iter().filter(|(id, ..)| id.is_none()).count();
@@ -47,10 +44,7 @@ impl Nodes {
         } else {
             nodes.sort_by_cached_key(|(_, name, _)| (natural_key(name), name.clone()));
         }
-        let span = nodes
-            .first()
-            .zip(nodes.last())
-            .and_then(|(first, last)| first.0.zip(last.0));
+        let span = nodes.first().zip(nodes.last()).and_then(|(first, last)| first.0.zip(last.0));
         for (id, name, key) in nodes {
             // 1, 01 and 1.0 are one node.
             let name = id.filter(|_| named == 0).map_or(name, |id| id.to_string());
@@ -70,19 +64,14 @@ impl Nodes {
             }
             None => "named nodes, numbered from 0 in natural order".into(),
         };
-        Numbering {
-            numbers,
-            names,
-            description,
-        }
+        Numbering { numbers, names, description }
     }
 }
 
 /// Orders runs of digits by value, so that `n2` comes before `n10`, and letters regardless of case.
 fn natural_key(name: &str) -> Vec<(bool, usize, Vec<u8>)> {
-    let runs = name
-        .as_bytes()
-        .chunk_by(|left, right| left.is_ascii_digit() == right.is_ascii_digit());
+    let runs =
+        name.as_bytes().chunk_by(|left, right| left.is_ascii_digit() == right.is_ascii_digit());
     runs.map(|run| {
         if run[0].is_ascii_digit() {
             let significant = &run[run.iter().take_while(|&&digit| digit == b'0').count()..];

@@ -1,0 +1,197 @@
+//! What a claim is.
+
+use std::fmt;
+
+use serde::Serialize;
+use serde_json::Value;
+
+use crate::Property;
+
+/// What is known of a claim.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// No violation was found.
+    Holds,
+    /// The printed form has a counterexample, and a stated repair holds.
+    Corrected,
+    /// The claim is asymptotic; a named finite consequence holds.
+    Limit,
+    /// A violation that nobody recorded.
+    Violated,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Holds => "holds",
+            Self::Corrected => "corrected",
+            Self::Limit => "limit",
+            Self::Violated => "violated",
+        })
+    }
+}
+
+/// Why a printed statement fails.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum CorrectionKind {
+    /// The argument is right and the formula was copied wrongly.
+    Misprint,
+    /// It is true under a condition that the text leaves out.
+    UnstatedHypothesis,
+    /// The argument is wrong.
+    Error,
+}
+
+impl fmt::Display for CorrectionKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Misprint => "misprint",
+            Self::UnstatedHypothesis => "unstated hypothesis",
+            Self::Error => "error",
+        })
+    }
+}
+
+/// The printed form of a claim that needed repair, with an instance on which it fails.
+#[non_exhaustive]
+pub struct Correction {
+    /// Why it fails.
+    pub kind: CorrectionKind,
+    /// The printed statement, in LaTeX.
+    pub printed: String,
+    /// The counterexample in words.
+    pub example: String,
+    /// What follows for the paper's main theorem.
+    pub consequence: String,
+    /// The check of the printed statement.
+    pub property: Property,
+    /// An instance of `property` that violates it.
+    pub counterexample: Value,
+}
+
+impl Correction {
+    /// Records that `property`, the check of the `printed` statement, fails on `counterexample`.
+    pub fn new(
+        kind: CorrectionKind,
+        printed: impl Into<String>,
+        property: Property,
+        counterexample: Value,
+    ) -> Self {
+        Self {
+            kind,
+            printed: printed.into(),
+            example: String::new(),
+            consequence: String::new(),
+            property,
+            counterexample,
+        }
+    }
+
+    /// Describes the counterexample.
+    #[must_use]
+    pub fn example(self, example: impl Into<String>) -> Self {
+        Self { example: example.into(), ..self }
+    }
+
+    /// Says whether the main theorem survives.
+    #[must_use]
+    pub fn consequence(self, consequence: impl Into<String>) -> Self {
+        Self { consequence: consequence.into(), ..self }
+    }
+}
+
+/// A statement with the means to check it.
+///
+/// `statement` is LaTeX. The other texts, apart from the plain `title`, may hold `$LaTeX$`.
+#[non_exhaustive]
+pub struct Claim {
+    /// `PAPER/KIND-NUMBER`, or `PAPER/NAME`.
+    pub id: String,
+    /// A few words on what it says.
+    pub title: String,
+    /// Where it stands in the paper.
+    pub source: String,
+    /// What it assumes.
+    pub hypotheses: String,
+    /// What is checked: the repair of a corrected claim, the finite consequence of a limit.
+    pub statement: String,
+    /// Anything else that a reader should know, such as which parts are ours.
+    pub remark: String,
+    /// The asymptotic statement, if `statement` only stands in for one.
+    pub limit: Option<String>,
+    /// The printed form, if `statement` is a repair.
+    pub correction: Option<Correction>,
+    /// The check of `statement`.
+    pub property: Property,
+}
+
+impl Claim {
+    /// A claim that is expected to hold as stated.
+    pub fn new(id: impl Into<String>, title: impl Into<String>, property: Property) -> Self {
+        Self {
+            id: id.into(),
+            title: title.into(),
+            source: String::new(),
+            hypotheses: String::new(),
+            statement: String::new(),
+            remark: String::new(),
+            limit: None,
+            correction: None,
+            property,
+        }
+    }
+
+    /// Sets where it stands in the paper.
+    #[must_use]
+    pub fn source(self, source: impl Into<String>) -> Self {
+        Self { source: source.into(), ..self }
+    }
+
+    /// Sets what it assumes.
+    #[must_use]
+    pub fn hypotheses(self, hypotheses: impl Into<String>) -> Self {
+        Self { hypotheses: hypotheses.into(), ..self }
+    }
+
+    /// Sets the formula that is checked.
+    #[must_use]
+    pub fn statement(self, statement: impl Into<String>) -> Self {
+        Self { statement: statement.into(), ..self }
+    }
+
+    /// Sets the remark.
+    #[must_use]
+    pub fn remark(self, remark: impl Into<String>) -> Self {
+        Self { remark: remark.into(), ..self }
+    }
+
+    /// Marks the statement as a finite stand-in for this asymptotic one.
+    #[must_use]
+    pub fn limit(self, asymptotic: impl Into<String>) -> Self {
+        Self { limit: Some(asymptotic.into()), ..self }
+    }
+
+    /// Marks the statement as the repair of a printed one.
+    #[must_use]
+    pub fn corrected(self, correction: Correction) -> Self {
+        Self { correction: Some(correction), ..self }
+    }
+
+    /// The part of the ID before the slash.
+    pub fn paper(&self) -> &str {
+        self.id.split_once('/').map_or(&self.id, |(paper, _)| paper)
+    }
+
+    /// The verdict that a check is expected to confirm.
+    pub fn recorded_verdict(&self) -> Verdict {
+        match (&self.correction, &self.limit) {
+            (Some(_), _) => Verdict::Corrected,
+            (None, Some(_)) => Verdict::Limit,
+            (None, None) => Verdict::Holds,
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Checking the one-step claims on a run of the user's own.
+
+use nalgebra::DMatrix;
+use serde::Serialize;
+
+use super::{Trajectory, Variant};
+use crate::{Evidence, Violation};
+
+/// Beyond this a run has diverged, and the squares in the claims would overflow.
+pub(super) const LARGEST_ENTRY: f64 = 1e50;
+
+/// The first violation of one claim.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct CertificateViolation {
+    /// The claim's ID.
+    pub claim: &'static str,
+    /// How it fails.
+    #[serde(flatten)]
+    pub violation: Violation,
+    /// The likely cause.
+    pub cause: &'static str,
+}
+
+/// What was checked along a run.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Certificate {
+    /// The number of comparisons.
+    pub checked: u64,
+    /// The IDs of the claims that applied.
+    pub claims: Vec<&'static str>,
+    /// The first violation of each claim, earliest first.
+    pub violations: Vec<CertificateViolation>,
+}
+
+/// Checks every claim that applies at each step of a run, in constant memory.
+pub struct Certifier<'a> {
+    trajectory: Trajectory<'a>,
+    variant: Variant,
+    certificate: Certificate,
+}
+
+const UNDERSTATED: &str = "the Lipschitz constant is understated";
+const OTHER_METHOD: &str = "the points do not come from this method and penalty";
+
+impl<'a> Certifier<'a> {
+    /// Follows `trajectory`, which `variant` is to produce.
+    pub fn new(trajectory: Trajectory<'a>, variant: Variant) -> Self {
+        Self { trajectory, variant, certificate: Certificate::default() }
+    }
+
+    /// Checks the step to `points`. A run is followed only until an entry passes 1e50.
+    pub fn push(&mut self, points: DMatrix<f64>) -> Result<(), proxnet_solvers::Error> {
+        let within_range =
+            |points: &DMatrix<f64>| points.iter().all(|entry| entry.abs() <= LARGEST_ENTRY);
+        if !within_range(self.trajectory.current.x.values()) {
+            return Ok(());
+        }
+        let checkable = within_range(&points);
+        self.trajectory.push(points)?;
+        if checkable {
+            self.check_step();
+        }
+        Ok(())
+    }
+
+    fn check_step(&mut self) {
+        let Self { trajectory: run, variant, certificate } = self;
+        let (variant, run) = (*variant, &*run);
+        let mut check =
+            |claim: &'static str, cause: &'static str, statement: &dyn Fn(&mut Evidence)| {
+                let mut evidence = Evidence::default();
+                statement(&mut evidence);
+                certificate.checked += evidence.comparisons();
+                if evidence.comparisons() > 0 && !certificate.claims.contains(&claim) {
+                    certificate.claims.push(claim);
+                }
+                if let Some(violation) = evidence.violation()
+                    && certificate.violations.iter().all(|earlier| earlier.claim != claim)
+                {
+                    certificate.violations.push(CertificateViolation {
+                        claim,
+                        violation: violation.clone(),
+                        cause,
+                    });
+                }
+            };
+        check("prox-pda/assumption-1", UNDERSTATED, &|evidence| run.lipschitz_gradient(evidence));
+        check("prox-pda/algorithm-1", OTHER_METHOD, &|evidence| {
+            run.optimality_condition(variant, evidence)
+        });
+        if run.step_index() == 0 {
+            return;
+        }
+        if run.current.beta == run.previous.beta {
+            let ids = match variant {
+                Variant::Exact => {
+                    ["prox-pda/lemma-1", "prox-pda/lemma-2", "prox-pda/lemma-3", "prox-pda/lemma-4"]
+                }
+                Variant::Linearised => [
+                    "prox-pda/gpda-lemma-1",
+                    "prox-pda/gpda-lemma-2",
+                    "prox-pda/gpda-lemma-3",
+                    "prox-pda/gpda-lemma-4",
+                ],
+            };
+            check(ids[0], UNDERSTATED, &|evidence| run.lemma_1(variant, evidence));
+            check(ids[1], UNDERSTATED, &|evidence| run.lemma_2(variant, evidence));
+            check(ids[2], UNDERSTATED, &|evidence| run.lemma_3(variant, evidence));
+            check(ids[3], UNDERSTATED, &|evidence| {
+                run.lemma_4(variant, run.constants.spectral_c(0.0), evidence)
+            });
+        } else if variant == Variant::Exact {
+            check("prox-pda/theorem-2", UNDERSTATED, &|evidence| run.increasing_descent(evidence));
+        }
+    }
+
+    /// What has been checked so far.
+    pub fn certificate(&self) -> &Certificate {
+        &self.certificate
+    }
+}
