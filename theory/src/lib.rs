@@ -20,6 +20,7 @@
 //! assert_eq!(lemma(2.0).check(200, 1).verdict, Verdict::Holds);
 //! ```
 
+mod certificate;
 mod checker;
 mod claim;
 mod evidence;
@@ -28,7 +29,9 @@ pub mod instances;
 mod paper;
 pub mod prox_pda;
 mod rounded;
+mod stability;
 
+pub use certificate::{Certificate, CertificateViolation};
 pub use checker::{ClaimReport, Counterexample, Property};
 pub use claim::{Claim, Correction, CorrectionKind, Verdict};
 pub use evidence::{Evidence, Violation};
@@ -36,3 +39,4 @@ pub use guarantee::Guarantee;
 pub use paper::{Paper, claims, papers};
 pub use proptest;
 pub use rounded::{Rounded, RoundedMatrix};
+pub use stability::stability_edge;

@@ -8,8 +8,10 @@ use proxnet_solvers::nalgebra::{DMatrix, dmatrix, dvector};
 use proxnet_solvers::network::{Graph, Network};
 use proxnet_solvers::problem::{Problem, Quadratic};
 use proxnet_solvers::run::Solver;
-use proxnet_theory::prox_pda::{Certificate, Certifier, Trajectory, Variant};
-use proxnet_theory::{Claim, Correction, CorrectionKind, Evidence, Property, Verdict, claims};
+use proxnet_theory::prox_pda::{Certifier, Trajectory, Variant};
+use proxnet_theory::{
+    Certificate, Claim, Correction, CorrectionKind, Evidence, Property, Verdict, claims,
+};
 use serde_json::json;
 
 fn on_integers(statement: impl Fn(f64, &mut Evidence) + Send + Sync + 'static) -> Property {

@@ -19,7 +19,7 @@
 //! ```
 
 mod bounds;
-mod certificate;
+mod certifier;
 mod claims;
 mod coverage;
 mod factorisation;
@@ -28,7 +28,7 @@ mod potential;
 mod trajectory;
 
 pub use bounds::Constants;
-pub use certificate::{Certificate, CertificateViolation, Certifier};
+pub use certifier::Certifier;
 pub use coverage::{guarantee, proved_beta};
 pub use factorisation::{
     FactorisationConstants, FactorisationIterate, FactorisationTrajectory, factorisation_potential,

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::instances::{Setting, bounded_settings, magnitudes, settings};
-use crate::prox_pda::certificate::LARGEST_ENTRY;
+use crate::prox_pda::certifier::LARGEST_ENTRY;
 use crate::prox_pda::coverage::lower_bound;
 use crate::prox_pda::{Constants, Trajectory, Variant};
 use crate::rounded::unit;

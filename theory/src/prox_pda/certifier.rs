@@ -1,38 +1,12 @@
 //! Checking the one-step claims on a run of the user's own.
 
 use nalgebra::DMatrix;
-use serde::Serialize;
 
 use super::{Trajectory, Variant};
-use crate::{Evidence, Violation};
+use crate::Certificate;
 
 /// Beyond this a run has diverged, and the squares in the claims would overflow.
 pub(super) const LARGEST_ENTRY: f64 = 1e50;
-
-/// The first violation of one claim.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct CertificateViolation {
-    /// The claim's ID.
-    pub claim: &'static str,
-    /// How it fails.
-    #[serde(flatten)]
-    pub violation: Violation,
-    /// The likely cause.
-    pub cause: &'static str,
-}
-
-/// What was checked along a run.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Certificate {
-    /// The number of comparisons.
-    pub checked: u64,
-    /// The IDs of the claims that applied.
-    pub claims: Vec<&'static str>,
-    /// The first violation of each claim, earliest first.
-    pub violations: Vec<CertificateViolation>,
-}
 
 /// Checks every claim that applies at each step of a run, in constant memory.
 pub struct Certifier<'a> {
@@ -68,26 +42,10 @@ impl<'a> Certifier<'a> {
     fn check_step(&mut self) {
         let Self { trajectory: run, variant, certificate } = self;
         let (variant, run) = (*variant, &*run);
-        let mut check =
-            |claim: &'static str, cause: &'static str, statement: &dyn Fn(&mut Evidence)| {
-                let mut evidence = Evidence::default();
-                statement(&mut evidence);
-                certificate.checked += evidence.comparisons();
-                if evidence.comparisons() > 0 && !certificate.claims.contains(&claim) {
-                    certificate.claims.push(claim);
-                }
-                if let Some(violation) = evidence.violation()
-                    && certificate.violations.iter().all(|earlier| earlier.claim != claim)
-                {
-                    certificate.violations.push(CertificateViolation {
-                        claim,
-                        violation: violation.clone(),
-                        cause,
-                    });
-                }
-            };
-        check("prox-pda/assumption-1", UNDERSTATED, &|evidence| run.lipschitz_gradient(evidence));
-        check("prox-pda/algorithm-1", OTHER_METHOD, &|evidence| {
+        certificate.check("prox-pda/assumption-1", UNDERSTATED, |evidence| {
+            run.lipschitz_gradient(evidence)
+        });
+        certificate.check("prox-pda/algorithm-1", OTHER_METHOD, |evidence| {
             run.optimality_condition(variant, evidence)
         });
         if run.step_index() == 0 {
@@ -105,14 +63,16 @@ impl<'a> Certifier<'a> {
                     "prox-pda/gpda-lemma-4",
                 ],
             };
-            check(ids[0], UNDERSTATED, &|evidence| run.lemma_1(variant, evidence));
-            check(ids[1], UNDERSTATED, &|evidence| run.lemma_2(variant, evidence));
-            check(ids[2], UNDERSTATED, &|evidence| run.lemma_3(variant, evidence));
-            check(ids[3], UNDERSTATED, &|evidence| {
+            certificate.check(ids[0], UNDERSTATED, |evidence| run.lemma_1(variant, evidence));
+            certificate.check(ids[1], UNDERSTATED, |evidence| run.lemma_2(variant, evidence));
+            certificate.check(ids[2], UNDERSTATED, |evidence| run.lemma_3(variant, evidence));
+            certificate.check(ids[3], UNDERSTATED, |evidence| {
                 run.lemma_4(variant, run.constants.spectral_c(0.0), evidence)
             });
         } else if variant == Variant::Exact {
-            check("prox-pda/theorem-2", UNDERSTATED, &|evidence| run.increasing_descent(evidence));
+            certificate.check("prox-pda/theorem-2", UNDERSTATED, |evidence| {
+                run.increasing_descent(evidence)
+            });
         }
     }
 

@@ -1,0 +1,131 @@
+//! The algorithms that a spec can name: from a spec entry to a solver at its start.
+
+mod baselines;
+mod prox_pda;
+
+use proxnet_solvers::exchange::{LocalSolver, Method};
+use proxnet_solvers::run::Solver;
+use proxnet_solvers::{Error, Schedule};
+use proxnet_theory::{Certificate, Guarantee};
+use serde_json::{Map, Value, json};
+
+use crate::failure::unknown;
+use crate::spec::{AlgorithmSpec, Setup};
+
+pub struct Algorithm {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub parameters: &'static [&'static str],
+    pub prepare: for<'a> fn(&AlgorithmSpec, &'a Setup) -> Result<Prepared<'a>, Error>,
+    /// The constant parameter whose range `bounds` examines.
+    pub knob: Option<Knob>,
+}
+
+pub struct Knob {
+    pub parameter: &'static str,
+    /// True for a step, false for a penalty.
+    pub larger_is_bolder: bool,
+    /// The theory's limits on it, or why there are none.
+    pub proved: fn(&Setup) -> Result<ProvedRange, Error>,
+}
+
+pub struct ProvedRange {
+    /// The boldest value that a theorem covers.
+    pub limit: f64,
+    /// The same by the paper's formula as printed.
+    pub printed: Option<f64>,
+    /// The constants that went in.
+    pub constants: Value,
+}
+
+/// Checks claims along a run.
+pub trait Certify: Send {
+    /// Sees every iterate after the start.
+    fn observe(&mut self, solver: &dyn Solver) -> Result<(), Error>;
+    fn certificate(&self) -> Certificate;
+}
+
+type CertifierFactory<'a> = Box<dyn FnOnce() -> Result<Box<dyn Certify + 'a>, Error> + 'a>;
+
+/// A solver at its start, with what is known of it.
+pub struct Prepared<'a> {
+    pub solver: Box<dyn Solver + 'a>,
+    /// Every parameter, given or tuned, as a spec would give it.
+    pub parameters: Map<String, Value>,
+    pub guarantee: Guarantee,
+    /// Absent if no claim applies to the algorithm.
+    pub certifier: Option<CertifierFactory<'a>>,
+}
+
+impl<'a> Prepared<'a> {
+    fn new(
+        method: impl Method + 'a,
+        setup: &'a Setup,
+        guarantee: Guarantee,
+    ) -> Result<Self, Error> {
+        let solver =
+            Box::new(LocalSolver::new(method, &setup.problem, &setup.network, &setup.start)?);
+        Ok(Self { solver, parameters: Map::new(), guarantee, certifier: None })
+    }
+
+    fn with_schedule(mut self, name: &str, schedule: Schedule) -> Self {
+        self.parameters.insert(
+            name.into(),
+            schedule.constant().map_or_else(|| json!(schedule), |value| json!(value)),
+        );
+        self
+    }
+}
+
+pub fn all() -> impl Iterator<Item = &'static Algorithm> + Clone {
+    [prox_pda::ALGORITHMS, baselines::ALGORITHMS].into_iter().flatten()
+}
+
+/// The algorithm that `spec` names, provided it has the parameters that `spec` gives.
+pub fn find(spec: &AlgorithmSpec) -> Result<&'static Algorithm, String> {
+    let algorithm = all().find(|algorithm| algorithm.name == spec.name);
+    let algorithm = algorithm
+        .ok_or_else(|| unknown("algorithm", &spec.name, all().map(|algorithm| algorithm.name)))?;
+    match spec.parameters.keys().find(|key| !algorithm.parameters.contains(&key.as_str())) {
+        Some(key) => Err(format!(
+            "{}: {}",
+            spec.name,
+            unknown("key", key, algorithm.parameters.iter().copied().chain(["tuning", "label"]))
+        )),
+        None => Ok(algorithm),
+    }
+}
+
+fn accepts(algorithm: &Algorithm, setup: &Setup) -> bool {
+    (algorithm.prepare)(&AlgorithmSpec::named(algorithm.name), setup).is_ok()
+}
+
+pub fn prepare<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prepared<'a>, String> {
+    let algorithm = find(spec)?;
+    (algorithm.prepare)(spec, setup).map_err(|error| match error {
+        Error::Unsupported(cause) if !accepts(algorithm, setup) => {
+            let able: Vec<_> =
+                all().filter(|other| accepts(other, setup)).map(|other| other.name).collect();
+            let able = if able.is_empty() { "none".into() } else { able.join(", ") };
+            format!("{} cannot take this problem: {cause}. Algorithms that can: {able}", spec.name)
+        }
+        other => format!("{}: {other}", spec.name),
+    })
+}
+
+/// The first of our preferences that can take the problem, and why it is preferred.
+pub fn choose(setup: &Setup) -> (AlgorithmSpec, &'static str) {
+    let preferences = [
+        (
+            "prox-gpda",
+            "the problem is smooth and the network fixed and undirected, and it converges with one gradient an iteration",
+        ),
+        ("extra", "it converges with a constant step, and needs no neighbour"),
+        ("subgradient-push", "it can take a directed or changing network"),
+    ];
+    let suits = |(name, _): &(&str, &str)| {
+        all().any(|algorithm| algorithm.name == *name && accepts(algorithm, setup))
+    };
+    let (name, reason) = preferences.into_iter().find(suits).unwrap_or(preferences[0]);
+    (AlgorithmSpec::named(name), reason)
+}

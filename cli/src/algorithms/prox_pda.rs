@@ -1,0 +1,135 @@
+//! Prox-PDA and its variants.
+
+use proxnet_solvers::algorithms::{ProxGpda, ProxPda};
+use proxnet_solvers::network::Graph;
+use proxnet_solvers::run::Solver;
+use proxnet_solvers::{Error, Schedule};
+use proxnet_theory::Certificate;
+use proxnet_theory::prox_pda::{Certifier, Constants, Trajectory, Variant, guarantee, proved_beta};
+use serde_json::json;
+
+use super::{Algorithm, Certify, Knob, Prepared, ProvedRange};
+use crate::spec::{AlgorithmSpec, Setup, Tuning};
+
+const BETA: Option<Knob> = Some(Knob { parameter: "beta", larger_is_bolder: false, proved });
+
+pub(super) const ALGORITHMS: &[Algorithm] = &[
+    Algorithm {
+        name: "prox-pda",
+        summary: "proximal primal-dual method; each agent minimises its function exactly",
+        parameters: &["beta", "inner_tolerance"],
+        prepare: |spec, setup| prepare(spec, setup, Variant::Exact, false),
+        knob: BETA,
+    },
+    Algorithm {
+        name: "prox-gpda",
+        summary: "Prox-PDA with one gradient in place of the minimisation",
+        parameters: &["beta"],
+        prepare: |spec, setup| prepare(spec, setup, Variant::Linearised, false),
+        knob: BETA,
+    },
+    Algorithm {
+        name: "prox-pda-ip",
+        summary: "Prox-PDA with an increasing penalty",
+        parameters: &["beta", "inner_tolerance"],
+        prepare: |spec, setup| prepare(spec, setup, Variant::Exact, true),
+        knob: None,
+    },
+    Algorithm {
+        name: "prox-gpda-ip",
+        summary: "Prox-GPDA with an increasing penalty",
+        parameters: &["beta"],
+        prepare: |spec, setup| prepare(spec, setup, Variant::Linearised, true),
+        knob: None,
+    },
+];
+
+fn graph(setup: &Setup) -> Result<&Graph, Error> {
+    let graph = setup.network.fixed_undirected().filter(|graph| graph.nodes() > 1);
+    graph.ok_or_else(|| {
+        Error::Unsupported("it needs a fixed, undirected network of at least two agents".into())
+    })
+}
+
+fn proved(setup: &Setup) -> Result<ProvedRange, Error> {
+    let graph = graph(setup)?;
+    let constants = Constants::new(&setup.problem, graph)?;
+    let printed = constants.printed_beta(constants.printed_c(0.0));
+    Ok(ProvedRange {
+        limit: proved_beta(&setup.problem, graph)?,
+        printed: Some(printed),
+        constants: json!(constants),
+    })
+}
+
+fn tuned_beta(
+    tuning: Tuning,
+    setup: &Setup,
+    variant: Variant,
+    increasing: bool,
+) -> Result<Schedule, Error> {
+    let (problem, graph) = (&setup.problem, graph(setup)?);
+    let practical = match variant {
+        Variant::Exact => ProxPda::auto(problem, &setup.network)?.beta(),
+        _ => ProxGpda::auto(problem, &setup.network)?.beta(),
+    };
+    let beta = match (increasing, tuning) {
+        // The slowest growth that (21) allows among the rules; it passes the constant at r = 2.
+        (true, _) => Schedule::Log { scale: practical.first() },
+        (false, Tuning::Auto) => practical,
+        (false, Tuning::Safe) => {
+            proved_beta(problem, graph).map_or(practical, |limit| (1.01 * limit).into())
+        }
+    };
+    match (tuning == Tuning::Safe).then(|| guarantee(problem, graph, variant, beta)) {
+        Some(guarantee) if !guarantee.covered => Err(Error::Unsupported(format!(
+            "there is no safe tuning, because {}",
+            guarantee.reason
+        ))),
+        _ => Ok(beta),
+    }
+}
+
+fn prepare<'a>(
+    spec: &AlgorithmSpec,
+    setup: &'a Setup,
+    variant: Variant,
+    increasing: bool,
+) -> Result<Prepared<'a>, Error> {
+    let graph = graph(setup)?;
+    let beta = match spec.schedule("beta")? {
+        Some(beta) => beta.validate("beta")?,
+        None => tuned_beta(spec.tuning, setup, variant, increasing)?,
+    };
+    let guarantee = guarantee(&setup.problem, graph, variant, beta);
+    let (mut prepared, accuracy) = if variant == Variant::Exact {
+        let method = ProxPda::new(beta)?;
+        let method = spec
+            .parameter("inner_tolerance")?
+            .map_or(Ok(method), |tolerance| method.with_inner_tolerance(tolerance))?;
+        let accuracy = method.inner_tolerance();
+        (
+            Prepared::new(method, setup, guarantee)?
+                .with_schedule("beta", beta)
+                .with_schedule("inner_tolerance", accuracy.into()),
+            accuracy,
+        )
+    } else {
+        (Prepared::new(ProxGpda::new(beta)?, setup, guarantee)?.with_schedule("beta", beta), 0.0)
+    };
+    prepared.certifier = Some(Box::new(move || {
+        let trajectory = Trajectory::new(&setup.problem, graph, beta, setup.start.clone())?;
+        Ok(Box::new(Certifier::new(trajectory.with_inner_tolerance(accuracy), variant)))
+    }));
+    Ok(prepared)
+}
+
+impl Certify for Certifier<'_> {
+    fn observe(&mut self, solver: &dyn Solver) -> Result<(), Error> {
+        self.push(solver.points())
+    }
+
+    fn certificate(&self) -> Certificate {
+        Certifier::certificate(self).clone()
+    }
+}

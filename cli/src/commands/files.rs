@@ -1,0 +1,28 @@
+//! Writing results.
+
+use std::path::Path;
+
+use proxnet_reproductions::report::write_atomically;
+use serde_json::{Value, json};
+
+use crate::failure::{At, Failure};
+use crate::spec::FORMAT_VERSION;
+
+/// Makes the folder before any long work, so that a bad `--out` loses nothing.
+pub fn prepare(folder: &Path) -> Result<(), Failure> {
+    let probe = std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
+    probe.map(drop).at(format_args!("cannot write to {}", folder.display()))
+}
+
+pub fn write(folder: &Path, name: &str, contents: &[u8]) -> Result<(), Failure> {
+    write_atomically(&folder.join(name), contents).map_err(Failure::input)
+}
+
+/// Writes a JSON object with the format version first.
+pub fn write_json(folder: &Path, name: &str, object: &Value) -> Result<(), Failure> {
+    let mut versioned = json!({ "format_version": FORMAT_VERSION });
+    for (key, value) in object.as_object().into_iter().flatten() {
+        versioned[key] = value.clone();
+    }
+    write(folder, name, format!("{versioned:#}\n").as_bytes())
+}

@@ -1,0 +1,43 @@
+//! The commands, a file each.
+
+mod bounds;
+mod compare;
+mod files;
+mod list;
+mod report;
+mod solve;
+mod solved;
+
+use serde_json::Value;
+
+use crate::arguments::{Arguments, Command};
+use crate::failure::{Exit, Failure};
+
+/// A command's result, in both forms.
+pub struct Output {
+    pub text: String,
+    pub json: Value,
+    pub exit: Exit,
+}
+
+pub fn run(Arguments { command, common }: Arguments) -> Result<Output, Failure> {
+    let out = common.out.as_deref();
+    let reports = out.unwrap_or("reports/latest".as_ref());
+    match command {
+        Command::Report { checks, experiments, seed } => {
+            report::run(Some((&[], checks)), Some((&[], experiments)), seed.seed, reports)
+        }
+        Command::Verify { ids, checks, seed } => {
+            report::run(Some((&ids, checks)), None, seed.seed, reports)
+        }
+        Command::Reproduce { ids, experiments, seed } => {
+            report::run(None, Some((&ids, experiments)), seed.seed, reports)
+        }
+        Command::Solve(options) => solve::run(*options, out),
+        Command::Compare { spec } => {
+            compare::run(&spec, &out.map_or_else(|| reports.join("compare"), Into::into))
+        }
+        Command::Bounds { spec } => bounds::run(&spec, out),
+        Command::List => list::run(out),
+    }
+}

@@ -1,0 +1,173 @@
+//! `proxnet report`, and its halves `verify` and `reproduce`.
+
+use std::path::Path;
+use std::sync::atomic::AtomicBool;
+
+use indicatif::ProgressBar;
+use proxnet_reproductions::{
+    Error, Experiment, Monitor, Options, Reproduction, Verification, write_site,
+};
+use proxnet_theory::{Claim, ClaimReport};
+use rayon::prelude::*;
+use serde_json::json;
+
+use super::{Output, files};
+use crate::arguments::{CheckOptions, ExperimentOptions};
+use crate::failure::{Exit, Failure, unknown};
+use crate::terminal::{columns, defer_interrupts, note, progress_bar};
+
+/// Each half takes the IDs that select its work, none meaning all.
+pub fn run(
+    verify: Option<(&[String], CheckOptions)>,
+    reproduce: Option<(&[String], ExperimentOptions)>,
+    seed: u64,
+    out: &Path,
+) -> Result<Output, Failure> {
+    let claims = verify
+        .map(|(ids, options)| {
+            Ok((select("claim", proxnet_theory::claims(), |claim| &claim.id, ids)?, options.cases))
+        })
+        .transpose()?;
+    let experiments = reproduce.map(|(ids, options)| plan(ids, options, seed)).transpose()?;
+    files::prepare(out)?;
+
+    let mut output = Output { text: String::new(), json: json!({}), exit: Exit::Success };
+    let verification = claims.map(|(claims, cases)| check(claims, cases, seed, &mut output));
+    let mut reproductions = Vec::new();
+    let mut stopped = Ok(());
+    if let Some((experiments, options)) = experiments {
+        stopped = experiments.iter().try_for_each(|experiment| {
+            note(format_args!("running {} at {} scale", experiment.id, options.scale));
+            reproductions.push(experiment.run(&options, &Bar(progress_bar(experiment.id, 0)))?);
+            Ok::<_, Failure>(())
+        });
+        output.json["experiments"] = json!(reproductions);
+        output.text += &findings_table(&reproductions);
+    }
+    // What finished before an interrupt is still written.
+    if verification.is_some() || !reproductions.is_empty() {
+        write_site(out, verification.as_ref(), &reproductions)?;
+        note(format_args!("wrote {}", out.join("index.html").display()));
+    }
+    stopped.map(|()| output)
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Interrupted => Self::Interrupted,
+            other => Self::input(other),
+        }
+    }
+}
+
+/// The items that `ids` name, each by its own ID or its paper's, in catalogue order.
+fn select<T>(
+    kind: &str,
+    items: Vec<T>,
+    id_of: impl Fn(&T) -> &str,
+    ids: &[String],
+) -> Result<Vec<T>, Failure> {
+    let names = |item: &T, id: &str| id_of(item) == id || id_of(item).split('/').next() == Some(id);
+    if let Some(id) = ids.iter().find(|id| !items.iter().any(|item| names(item, id))) {
+        let mut known: Vec<&str> =
+            items.iter().filter_map(|item| id_of(item).split('/').next()).collect();
+        known.dedup();
+        if id.contains('/') {
+            known.extend(items.iter().map(&id_of));
+        }
+        return Err(Failure::input(format!(
+            "{} (`proxnet list` shows every ID)",
+            unknown(&format!("{kind} or paper"), id, known)
+        )));
+    }
+    Ok(items
+        .into_iter()
+        .filter(|item| ids.is_empty() || ids.iter().any(|id| names(item, id)))
+        .collect())
+}
+
+/// The experiments to run, once their inputs are known to be usable.
+fn plan(
+    ids: &[String],
+    given: ExperimentOptions,
+    seed: u64,
+) -> Result<(Vec<&'static Experiment>, Options), Failure> {
+    let experiments = select(
+        "experiment",
+        proxnet_reproductions::experiments().iter().collect(),
+        |experiment| experiment.id,
+        ids,
+    )?;
+    let mut options = Options::default();
+    options.scale = given.scale;
+    options.seed = seed;
+    options.image = given.image;
+    experiments.iter().try_for_each(|experiment| experiment.check(&options))?;
+    Ok((experiments, options))
+}
+
+fn check(claims: Vec<Claim>, cases: u32, seed: u64, output: &mut Output) -> Verification {
+    let bar = progress_bar("claims", claims.len() as u64);
+    let reports: Vec<_> = claims
+        .par_iter()
+        .with_max_len(1)
+        .map(|claim| claim.check(cases, seed))
+        .inspect(|_| bar.inc(1))
+        .collect();
+    drop(bar);
+    for report in reports.iter().filter(|report| !report.as_recorded) {
+        note(format_args!(
+            "{} is not as recorded: {}",
+            report.id,
+            report.surprise.as_deref().unwrap_or_default()
+        ));
+        output.exit = Exit::Unmet;
+    }
+    output.json["claims"] = json!(reports);
+    output.text += &claims_table(&claims, &reports);
+    Verification::new(cases, seed, claims.into_iter().zip(reports).collect())
+}
+
+fn claims_table(claims: &[Claim], reports: &[ClaimReport]) -> String {
+    let header = ["claim", "verdict", "cases", "tightest", ""].map(String::from);
+    let row = |(claim, report): (&Claim, &ClaimReport)| {
+        let verdict = if report.as_recorded {
+            report.verdict.to_string()
+        } else {
+            format!("{} (NOT AS RECORDED)", report.verdict)
+        };
+        let ratio = report.tightest_ratio.map_or_else(|| "-".into(), |ratio| format!("{ratio:.3}"));
+        [report.id.clone(), verdict, report.cases.to_string(), ratio, claim.title.clone()]
+    };
+    columns(std::iter::once(header).chain(claims.iter().zip(reports).map(row))) + "\n"
+}
+
+fn findings_table(reproductions: &[Reproduction]) -> String {
+    let section = |reproduction: &Reproduction| {
+        let rows = reproduction
+            .findings
+            .iter()
+            .map(|finding| [format!("  {}", finding.outcome), finding.statement.clone()]);
+        format!("{}\n{}\n", reproduction.id, columns(rows))
+    };
+    reproductions.iter().map(section).collect()
+}
+
+struct Bar(ProgressBar);
+
+impl Monitor for Bar {
+    fn begin(&self, label: &str, total: u64) {
+        self.0.set_message(label.to_owned());
+        self.0.set_length(total);
+        self.0.set_position(0);
+    }
+
+    fn advance(&self, units: u64) {
+        self.0.inc(units);
+    }
+
+    fn interrupt(&self) -> Option<&AtomicBool> {
+        Some(defer_interrupts())
+    }
+}

@@ -1,0 +1,203 @@
+//! Running one algorithm, and its result as JSON, text and plots.
+
+use proxnet_reproductions::report::{Plot, Series};
+use proxnet_solvers::instruction_set;
+use proxnet_solvers::run::{Outcome, Progress, Record, Status};
+use proxnet_theory::{Certificate, Guarantee};
+use serde_json::{Map, Value, json};
+
+use crate::algorithms::Prepared;
+use crate::failure::{At, Exit, Failure};
+use crate::spec::Spec;
+use crate::terminal::{defer_interrupts, progress_bar};
+
+/// The agents' points are left out of the JSON above this many numbers.
+const MAX_LISTED_NUMBERS: usize = 1_000_000;
+
+pub struct Solved {
+    pub algorithm: String,
+    pub outcome: Outcome,
+    pub parameters: Map<String, Value>,
+    pub guarantee: Guarantee,
+    pub certificate: Option<Certificate>,
+    pub threads: usize,
+    agents: Option<Vec<Vec<f64>>>,
+    tolerance: f64,
+}
+
+/// What a run keeps besides its result.
+#[derive(Clone, Copy)]
+pub struct Keep {
+    pub trace: bool,
+    pub certificate: bool,
+}
+
+impl Solved {
+    pub fn run(
+        algorithm: &str,
+        prepared: Prepared<'_>,
+        spec: &Spec,
+        keep: Keep,
+    ) -> Result<Self, Failure> {
+        let Prepared { mut solver, parameters, guarantee, certifier } = prepared;
+        let mut certifier = certifier
+            .filter(|_| keep.certificate)
+            .map(|build| build())
+            .transpose()
+            .at("--certify")?;
+        let bar = progress_bar(algorithm, spec.run.iterations());
+        let show = |progress: Progress| {
+            if !bar.is_hidden() {
+                bar.set_position(progress.iteration);
+                if let Some(residual) =
+                    progress.residual.filter(|_| progress.iteration.is_multiple_of(100))
+                {
+                    bar.set_message(format!("residual {residual:.1e}"));
+                }
+            }
+        };
+        let run = spec
+            .run
+            .driver(keep.trace)
+            .at(spec.place("run"))?
+            .progress(&show)
+            .interrupt(defer_interrupts());
+        let mut observed = Ok(());
+        let outcome = run.observe(&mut *solver, |solver| {
+            if let Some(certifier) =
+                certifier.as_mut().filter(|_| solver.iteration() > 0 && observed.is_ok())
+            {
+                observed = certifier.observe(solver);
+            }
+        });
+        let outcome = outcome.at(spec.place("run"))?;
+        observed.at("--certify")?;
+        let listed = solver.agents() * outcome.solution.len() <= MAX_LISTED_NUMBERS;
+        Ok(Self {
+            algorithm: algorithm.into(),
+            parameters,
+            guarantee,
+            certificate: keep
+                .certificate
+                .then(|| certifier.map(|certifier| certifier.certificate()).unwrap_or_default()),
+            threads: solver.threads(),
+            agents: listed
+                .then(|| (0..solver.agents()).map(|agent| solver.point(agent).to_vec()).collect()),
+            tolerance: spec.run.tolerance,
+            outcome,
+        })
+    }
+
+    pub fn exit(&self) -> Exit {
+        match self.outcome.status {
+            Status::Interrupted => Exit::Interrupted,
+            _ if self.warning().is_some() => Exit::Unmet,
+            _ => Exit::Success,
+        }
+    }
+
+    /// Why the run did not do what was asked, and what to try.
+    pub fn warning(&self) -> Option<String> {
+        let Record { iteration, stationarity, consensus_error, .. } = self.outcome.last;
+        let mut causes = Vec::new();
+        match self.outcome.status {
+            Status::Diverged => causes.push(format!(
+                "diverged by iteration {iteration}. Use a smaller step or a larger penalty (`proxnet bounds` shows the range), and check that the objective is bounded below"
+            )),
+            Status::StepFailed => causes.extend(self.outcome.failure.iter().map(|cause| format!("failed at iteration {iteration}: {cause}"))),
+            status @ (Status::IterationLimit | Status::TimeLimit) if self.tolerance > 0.0 => causes.push(format!(
+                "missed the tolerance {:e}: at the {status} its stationarity is {stationarity:.1e} and its consensus error {consensus_error:.1e}. Allow more, or try --standardize or a penalty",
+                self.tolerance
+            )),
+            _ => {}
+        }
+        let violation =
+            self.certificate.as_ref().and_then(|certificate| certificate.violations.first());
+        causes.extend(violation.map(|first| {
+            format!("violated {}, {}. Likely cause: {}", first.claim, first.violation, first.cause)
+        }));
+        (!causes.is_empty()).then(|| format!("{} {}", self.algorithm, causes.join("\nIt also ")))
+    }
+
+    /// serde_json writes a number that is not finite as null.
+    pub fn json(&self) -> Value {
+        let last = self.outcome.last;
+        let mut json = json!({
+            "algorithm": self.algorithm,
+            "status": self.outcome.status,
+            "iterations": last.iteration,
+            "objective": last.objective,
+            "stationarity": last.stationarity,
+            "consensus_error": last.consensus_error,
+            "parameters": self.parameters,
+            "guarantee": self.guarantee,
+            "cost": last.cost,
+            "solve_seconds": last.seconds,
+            "threads": self.threads,
+            "instruction_set": instruction_set(),
+            "solution": self.outcome.solution.as_slice(),
+        });
+        if let Some(agents) = &self.agents {
+            json["agents"] = json!(agents);
+        }
+        if let Some(certificate) = &self.certificate {
+            json["certificate"] = json!(certificate);
+        }
+        json
+    }
+
+    pub fn parameter_list(&self) -> String {
+        let shown = |value: &Value| match (
+            value.as_f64(),
+            serde_json::from_value::<proxnet_solvers::Schedule>(value.clone()),
+        ) {
+            (Some(number), _) => format!("{number:.4e}"),
+            (None, Ok(schedule)) => schedule.to_string(),
+            (None, Err(_)) => value.to_string(),
+        };
+        self.parameters
+            .iter()
+            .map(|(name, value)| format!("{name} = {}", shown(value)))
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+
+    pub fn series(&self, label: &str, measure: fn(&Record) -> f64) -> Series {
+        let mut points: Vec<_> = self
+            .outcome
+            .trace
+            .iter()
+            .map(|record| (record.iteration as f64, measure(record)))
+            .collect();
+        if let (Status::Diverged, Some(&(iteration, _))) = (self.outcome.status, points.last()) {
+            points.push((iteration, f64::INFINITY));
+        }
+        Series::new(label, points)
+    }
+
+    pub fn convergence_plot(&self) -> Plot {
+        Plot::new(format!("Convergence of {}", self.algorithm), "iteration", "residual")
+            .log_y()
+            .series(self.series("stationarity", |record| record.stationarity))
+            .series(self.series("consensus error", |record| record.consensus_error))
+    }
+
+    pub fn trace_csv(&self) -> String {
+        let header = "iteration,objective,stationarity,consensus_error,gradient_evaluations,rounds,floats_sent,seconds\n";
+        let row = |Record {
+                       iteration,
+                       objective,
+                       stationarity,
+                       consensus_error,
+                       cost,
+                       seconds,
+                       ..
+                   }: &Record| {
+            format!(
+                "{iteration},{objective:e},{stationarity:e},{consensus_error:e},{},{},{},{seconds:e}\n",
+                cost.gradient_evaluations, cost.rounds, cost.floats_sent
+            )
+        };
+        std::iter::once(header.into()).chain(self.outcome.trace.iter().map(row)).collect()
+    }
+}

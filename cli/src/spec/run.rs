@@ -1,0 +1,93 @@
+//! The `[run]` table.
+
+use std::num::NonZeroU64;
+use std::time::Duration;
+
+use nalgebra::DMatrix;
+use proxnet_solvers::random::normal_start;
+use proxnet_solvers::run::{Recording, Run};
+use serde::Deserialize;
+
+use super::values::{Count, matrix};
+use crate::failure::unknown;
+
+#[derive(Deserialize)]
+#[serde(
+    untagged,
+    expecting = "expected \"zeros\", \"random\", one vector, or one vector for each agent"
+)]
+enum Start {
+    Named(String),
+    Common(Vec<f64>),
+    Each(Vec<Vec<f64>>),
+}
+
+#[derive(Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct RunSpec {
+    iterations: Count,
+    pub tolerance: f64,
+    /// In seconds.
+    time_limit: Option<f64>,
+    record_every: Option<Count>,
+    start: Start,
+}
+
+impl Default for RunSpec {
+    fn default() -> Self {
+        Self {
+            iterations: Count(1_000_000),
+            tolerance: 1e-8,
+            time_limit: None,
+            record_every: None,
+            start: Start::Named("random".into()),
+        }
+    }
+}
+
+impl RunSpec {
+    pub fn iterations(&self) -> u64 {
+        self.iterations.0
+    }
+
+    pub fn set_iterations(&mut self, iterations: u64) {
+        self.iterations = Count(iterations);
+    }
+
+    /// The driver. A trace is kept only if it will be `saved`.
+    pub fn driver<'a>(&self, saved: bool) -> Result<Run<'a>, String> {
+        let recording = match self.record_every {
+            _ if !saved => Recording::Last,
+            None => Recording::Thinning,
+            Some(Count(gap)) => NonZeroU64::new(gap).map_or(Recording::Last, Recording::Every),
+        };
+        let time_limit = self.time_limit.map_or(Ok(Duration::MAX), Duration::try_from_secs_f64);
+        let time_limit = time_limit
+            .map_err(|_| "`time_limit` must be a finite number of seconds, at least 0")?;
+        Ok(Run::default()
+            .iterations(self.iterations())
+            .tolerance(self.tolerance)
+            .time_limit(time_limit)
+            .recording(recording))
+    }
+
+    /// One column for each agent.
+    pub(super) fn start(
+        &self,
+        dimension: usize,
+        agents: usize,
+        seed: u64,
+    ) -> Result<DMatrix<f64>, String> {
+        let start = match &self.start {
+            Start::Named(name) if name == "random" => normal_start(dimension, agents, seed),
+            Start::Named(name) if name == "zeros" => DMatrix::zeros(dimension, agents),
+            Start::Named(name) => return Err(unknown("start", name, ["random", "zeros"])),
+            Start::Common(point) => DMatrix::from_fn(point.len(), agents, |entry, _| point[entry]),
+            Start::Each(points) => matrix(points)?,
+        };
+        if start.shape() != (dimension, agents) || !start.iter().all(|entry| entry.is_finite()) {
+            return Err(format!("expected one vector, or {agents}, of {dimension} finite numbers"));
+        }
+        Ok(start)
+    }
+}

@@ -1,0 +1,81 @@
+//! Standard output, standard error, progress bars and Ctrl-C.
+
+use std::fmt::Display;
+use std::io::{self, ErrorKind, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::failure::Exit;
+
+/// Set by the first Ctrl-C.
+static INTERRUPT: AtomicBool = AtomicBool::new(false);
+
+/// Whether there is a result so far that Ctrl-C should let the work keep.
+static DEFERRED: AtomicBool = AtomicBool::new(false);
+
+/// Ctrl-C ends the process with status 130: at once, or if deferred, on the second press.
+pub fn catch_interrupts() {
+    // Without a handler Ctrl-C still ends the process, so a failure here loses little.
+    let _ = ctrlc::set_handler(|| {
+        if INTERRUPT.swap(true, Ordering::Relaxed) || !DEFERRED.load(Ordering::Relaxed) {
+            std::process::exit(Exit::Interrupted as i32);
+        }
+    });
+}
+
+/// From now on Ctrl-C only sets the returned flag, which the caller must watch.
+pub fn defer_interrupts() -> &'static AtomicBool {
+    DEFERRED.store(true, Ordering::Relaxed);
+    &INTERRUPT
+}
+
+/// Writes a command's result. A reader that stops early, such as `head`, is no error.
+pub fn print(text: &str) -> io::Result<()> {
+    if text.is_empty() {
+        return Ok(());
+    }
+    match writeln!(io::stdout(), "{}", text.trim_end()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        result => result,
+    }
+}
+
+/// Writes a line to standard error, with the user's control characters made visible.
+pub fn note(line: impl Display) {
+    let lines: Vec<String> = line.to_string().lines().map(printable).collect();
+    let _ = writeln!(io::stderr(), "{}", lines.join("\n"));
+}
+
+fn printable(text: &str) -> String {
+    text.chars()
+        .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() })
+        .collect()
+}
+
+/// A bar on standard error, drawn only on a terminal and cleared when dropped.
+pub fn progress_bar(label: &str, total: u64) -> ProgressBar {
+    let style =
+        ProgressStyle::with_template("{prefix} [{bar:30}] {human_pos}/{human_len} {elapsed} {msg}");
+    let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
+    ProgressBar::new(total)
+        .with_style(style)
+        .with_prefix(label.to_owned())
+        .with_finish(ProgressFinish::AndClear)
+}
+
+/// Rows of cells, in aligned columns.
+pub fn columns<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> String {
+    let rows: Vec<[String; N]> =
+        rows.into_iter().map(|row| row.map(|cell| printable(&cell))).collect();
+    let widths: [usize; N] =
+        std::array::from_fn(|j| rows.iter().map(|row| row[j].chars().count()).max().unwrap_or(0));
+    let line = |row: &[String; N]| {
+        let cells = row
+            .iter()
+            .zip(widths)
+            .map(|(cell, width)| format!("{cell}{}", " ".repeat(width + 2 - cell.chars().count())));
+        format!("{}\n", cells.collect::<String>().trim_end())
+    };
+    rows.iter().map(line).collect()
+}

@@ -1,0 +1,113 @@
+//! Bad input and failing runs: the exit status, and a message that names the cause.
+
+use serde_json::json;
+
+use crate::{folder_with, proxnet_in};
+
+const PAIR: &str = "[problem]\nloss = 'quadratic'\n#\n[[problem.agents]]\nq = [[3]]\nc = [1]\n[[problem.agents]]\nq = [[-1]]\nc = [1]\n";
+
+#[track_caller]
+fn assert_ends(files: &[(&str, &str)], arguments: &str, status: i32, fragments: &[&str]) {
+    let finished = proxnet_in(folder_with(files).path(), arguments);
+    assert_eq!(finished.status, Some(status), "{arguments} {files:?}: {}", finished.stderr);
+    assert!(
+        fragments.iter().all(|fragment| finished.stderr.contains(fragment)),
+        "{fragments:?} not in: {}",
+        finished.stderr
+    );
+}
+
+#[test]
+fn a_bad_spec_names_its_file_and_its_line_or_key() {
+    for (tail, fragments) in [
+        ("[run\n", &["line 10"][..]),
+        ("[run]\ntolerence = 1", &["line 11", "did you mean `tolerance`"]),
+        ("[run]\niterations = -3", &["line 11", "whole number"]),
+        ("[run]\ntolerance = nan", &["tolerance"]),
+        ("[run]\nstart = [1, 2]", &["run.start"]),
+        ("[network]\nedges = [[0, 1, 2]]", &["line 11", "two node numbers"]),
+        ("[network]\nedges = [[0, 99999999999]]", &["network.edges", "1e8"]),
+        ("[network]\nedges = [[0, 1], [2, 3]]", &["network.edges", "not connected"]),
+        ("[network]\nagents = 3", &["3 agents", "gives 2"]),
+        ("[network]\nradius = 0.5", &["`radius` does not apply"]),
+        ("[network]\ntopology = 'grid'\nrows = 0", &["network.rows"]),
+        ("[[algorithms]]\nname = 'prox-gdpa'", &["algorithms[0]", "did you mean `prox-gpda`"]),
+        ("[[algorithms]]\nname = 'extra'\nbeta = 1", &["unknown key `beta`", "step"]),
+        ("[[algorithms]]\nname = 'prox-gpda'\nbeta = -1", &["`beta` must be positive"]),
+        ("[[algorithms]]\nname = 'prox-gpda'\nbeta = { rule = 'cubic' }", &["`beta`", "cubic"]),
+        ("[[algorithms]]\nname = 'prox-pda'\nbeta = 0.1", &["unique minimiser", "5e-1"]),
+        ("[[algorithms]]\nname = 'dsg'\ntuning = 'safe'", &["no safe tuning"]),
+        ("[[algorithms]]\nname = 'dsg'\n[[algorithms]]\nname = 'extra'", &["proxnet compare"]),
+        (
+            "[network]\ndirected = true\n[[algorithms]]\nname = 'extra'",
+            &["undirected", "Algorithms that can:", "subgradient-push"],
+        ),
+        ("[[problem.agents]]\nq = [[1, 2], [3]]\nc = [1, 2]", &["problem.agents[2].q"]),
+    ] {
+        assert_ends(
+            &[("bad.toml", &format!("{PAIR}{tail}"))],
+            "solve bad.toml",
+            2,
+            &[&["bad.toml"], fragments].concat(),
+        );
+    }
+    assert_ends(
+        &[("new.toml", "format_version = 2\nother = 1")],
+        "solve new.toml",
+        2,
+        &["`format_version` is 2"],
+    );
+    assert_ends(&[], "compare absent.toml", 2, &["absent.toml"]);
+}
+
+#[test]
+fn bad_data_graphs_and_options_end_with_status_2() {
+    let files = [
+        ("good.csv", "a,y\n1,0\n2,1\n3,0\n4,1\n"),
+        ("ragged.csv", "a,y\n1,0\n2\n"),
+        ("huge.csv", "a,y\n1e200,0\n2e200,1\n"),
+        ("apart.edges", "ann bob\ncat dan\n"),
+    ];
+    for (arguments, fragments) in [
+        ("--data ragged.csv", &["ragged.csv", "line 3"][..]),
+        ("--data huge.csv", &["huge.csv", "overflow"]),
+        ("--data good.csv --agents 5", &["good.csv", "4 rows"]),
+        ("--data good.csv --agents 0", &["0 agents"]),
+        ("--data good.csv --graph apart.edges", &["apart.edges", "not connected", "ann", "cat"]),
+        ("--data good.csv --penalty l2:-1", &["`weight`"]),
+        ("--data good.csv --penalty ridge:1", &["unknown penalty `ridge`"]),
+        ("--data good.csv --out good.csv", &["cannot write to good.csv"]),
+        ("--data good.csv --backend mpi", &["--backend mpi"]),
+    ] {
+        assert_ends(&files, &format!("solve --loss logistic {arguments}"), 2, fragments);
+    }
+    assert_ends(&[], "verify prox-pda/lemma1", 2, &["did you mean `prox-pda/lemma-1`"]);
+    assert_ends(&files, "reproduce prox-pda/dictionary --image good.csv", 2, &["good.csv"]);
+}
+
+#[test]
+fn a_run_that_fails_ends_with_status_1_and_still_reports() {
+    let diverging = format!("{PAIR}[[algorithms]]\nname = 'prox-gpda'\nbeta = 1e-200");
+    let finished = proxnet_in(
+        folder_with(&[("spec.toml", &diverging)]).path(),
+        "solve spec.toml --json --certify --out saved",
+    );
+    let result = finished.json(1);
+    assert_eq!((&result["status"], &result["objective"]), (&json!("diverged"), &json!(null)));
+    assert!(finished.stderr.contains("diverged by iteration"));
+
+    assert_ends(
+        &[("spec.toml", PAIR)],
+        "solve spec.toml --iterations 3",
+        1,
+        &["missed the tolerance"],
+    );
+    let understated =
+        PAIR.replace('#', "lipschitz = 1") + "[[algorithms]]\nname = 'prox-gpda'\nbeta = 20";
+    assert_ends(
+        &[("spec.toml", &understated)],
+        "solve spec.toml --certify",
+        1,
+        &["prox-pda/assumption-1", "understated"],
+    );
+}

@@ -1,0 +1,81 @@
+//! The `proxnet` command, run as a user would.
+
+mod cases;
+mod commands;
+mod errors;
+mod solve;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde_json::Value;
+
+struct Finished {
+    status: Option<i32>,
+    stdout: String,
+    stderr: String,
+}
+
+impl Finished {
+    /// Standard output, which must be one JSON document, of a run that ended with `status`.
+    #[track_caller]
+    fn json(&self, status: i32) -> Value {
+        assert_eq!(self.status, Some(status), "{}", self.stderr);
+        serde_json::from_str(&self.stdout).expect("one JSON document")
+    }
+}
+
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
+}
+
+fn command(folder: &Path, arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_proxnet"));
+    command.current_dir(folder).args(arguments.split_whitespace());
+    command
+}
+
+fn proxnet_in(folder: &Path, arguments: &str) -> Finished {
+    let output = command(folder, arguments).output().expect("the binary starts");
+    let text = |bytes| String::from_utf8(bytes).expect("UTF-8");
+    Finished {
+        status: output.status.code(),
+        stdout: text(output.stdout),
+        stderr: text(output.stderr),
+    }
+}
+
+fn proxnet(arguments: &str) -> Finished {
+    proxnet_in(&root(), arguments)
+}
+
+/// A scratch folder that holds these files.
+fn folder_with(files: &[(&str, &str)]) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().expect("a scratch folder");
+    for (name, contents) in files {
+        std::fs::write(folder.path().join(name), contents).expect("a writable folder");
+    }
+    folder
+}
+
+fn read(path: impl AsRef<Path>) -> String {
+    std::fs::read_to_string(&path)
+        .unwrap_or_else(|cause| panic!("{}: {cause}", path.as_ref().display()))
+}
+
+/// Every number in a value, in order.
+fn numbers(value: &Value) -> Vec<f64> {
+    match value {
+        Value::Array(items) => items.iter().flat_map(numbers).collect(),
+        other => vec![other.as_f64().expect("a number")],
+    }
+}
+
+#[track_caller]
+fn assert_close(computed: &Value, expected: &Value, tolerance: f64) {
+    let (a, b) = (numbers(computed), numbers(expected));
+    assert!(
+        a.len() == b.len() && a.iter().zip(&b).all(|(a, b)| (a - b).abs() <= tolerance),
+        "{computed} against {expected}"
+    );
+}
