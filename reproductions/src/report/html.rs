@@ -139,6 +139,7 @@ impl Writer<'_> {
             Span::Plain(words) => html! { (words) },
             Span::Code(code) => html! { code { (code) } },
             Span::Math(latex) => html! { span.math { (self.math(latex, MathDisplay::Inline)?) } },
+            Span::Detail(words) => html! { " " small { (words) } },
             Span::Bold(text) => html! { strong { (self.text(text)?) } },
             Span::Link { label, target } => {
                 html! { a href=(self.page_url(target)?) { (self.text(label)?) } }

@@ -95,6 +95,7 @@ impl Writer<'_> {
     fn span(&self, span: &Span) -> String {
         match span {
             Span::Plain(words) => escape(words),
+            Span::Detail(words) => format!(" ({})", escape(words)),
             Span::Code(code) if self.in_table => code_span(&code.replace('|', r"\|")),
             Span::Code(code) => code_span(code),
             // The table parser turns `\|` into `|`, which would make a norm an absolute value.

@@ -39,6 +39,7 @@ pub(super) enum Span {
     Plain(String),
     Code(String),
     Math(String),
+    Detail(String),
     Bold(Text),
     Link { label: Text, target: String },
     Badge { label: String, tone: Tone },
@@ -89,6 +90,11 @@ impl Text {
     /// A short literal verdict, marked with the colour and symbol of `tone`.
     pub fn badge(label: impl AsRef<str>, tone: Tone) -> Self {
         Self::of(Span::Badge { label: printable(label.as_ref()), tone })
+    }
+
+    /// Literal small print on a line of its own, such as the range under a mean in a table cell.
+    pub fn detail(text: impl AsRef<str>) -> Self {
+        Self::of(Span::Detail(printable(text.as_ref())))
     }
 
     fn of(span: Span) -> Self {
