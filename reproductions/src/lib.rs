@@ -1,3 +1,37 @@
 //! Numerical sections of the papers, regenerated as reports.
+//!
+//! An [`Experiment`] runs the shipped solvers and gives a [`Reproduction`], whose [`Finding`]s are
+//! computed from its data. [`write_site`] writes any of these, with any checked claims, as one site.
+//!
+//! ```no_run
+//! use proxnet_reproductions::{Options, experiments, write_site};
+//!
+//! let reproduction = experiments()[0].run(&Options::default(), &())?;
+//! for finding in &reproduction.findings {
+//!     println!("{}: {}", finding.outcome, finding.statement);
+//! }
+//! write_site("reports/latest".as_ref(), None, &[reproduction])?;
+//! # Ok::<(), proxnet_reproductions::Error>(())
+//! ```
 
+mod error;
+mod experiment;
+mod finding;
+mod harness;
+mod monitor;
+mod options;
+mod prox_pda;
 pub mod report;
+mod site;
+
+pub use error::Error;
+pub use experiment::{Experiment, Reproduction};
+pub use finding::{Finding, Outcome};
+pub use monitor::Monitor;
+pub use options::{Options, Scale};
+pub use site::{Verification, write_site};
+
+/// Every experiment, in the order of the report.
+pub fn experiments() -> &'static [Experiment] {
+    &[prox_pda::classification::EXPERIMENT, prox_pda::dictionary::EXPERIMENT]
+}

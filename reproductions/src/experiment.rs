@@ -1,0 +1,55 @@
+//! An experiment and its result.
+
+use serde::Serialize;
+
+use crate::harness::Context;
+use crate::report::Page;
+use crate::{Error, Finding, Monitor, Options};
+
+/// A numerical section of a paper that can be run again.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Experiment {
+    /// `PAPER/NAME`.
+    pub id: &'static str,
+    /// A few words on what it shows.
+    pub title: &'static str,
+    /// The figures and tables that it regenerates.
+    pub source: &'static str,
+    /// Whether [`Options::image`] matters to it.
+    pub(crate) reads_image: bool,
+    pub(crate) check: fn(&Options) -> Result<(), Error>,
+    pub(crate) run: fn(&Context<'_>) -> Result<Reproduction, Error>,
+}
+
+impl Experiment {
+    /// Refuses unsuitable options, without doing any long work.
+    pub fn check(&self, options: &Options) -> Result<(), Error> {
+        (self.check)(options)
+    }
+
+    /// Runs it on the current rayon pool. The result is the same for any number of threads.
+    pub fn run(&self, options: &Options, monitor: &dyn Monitor) -> Result<Reproduction, Error> {
+        self.check(options)?;
+        (self.run)(&Context::new(self, options, monitor))
+    }
+}
+
+/// The result of an experiment, ready for [`write_site`](crate::write_site).
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Reproduction {
+    /// The experiment's ID.
+    pub id: String,
+    /// Its plots and pictures, relative to the output folder.
+    pub figures: Vec<String>,
+    /// What the paper reports, and whether the data agree.
+    pub findings: Vec<Finding>,
+    #[serde(skip)]
+    pub(crate) source: &'static str,
+    /// The options that mattered.
+    #[serde(skip)]
+    pub(crate) options: Options,
+    #[serde(skip)]
+    pub(crate) page: Page,
+}

@@ -1,0 +1,15 @@
+//! What all experiments share: seeded parallel trials, measured runs, summaries and inputs.
+
+mod context;
+mod grey_image;
+mod measures;
+mod spread;
+#[cfg(test)]
+mod testing;
+
+pub(crate) use context::{Context, Trial, checkpoints};
+pub(crate) use grey_image::GreyImage;
+pub(crate) use measures::constraint_violation;
+pub(crate) use spread::Spread;
+#[cfg(test)]
+pub(crate) use testing::assert_independent_of_threads;

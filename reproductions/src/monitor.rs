@@ -1,0 +1,20 @@
+//! Progress and interruption.
+
+use std::sync::atomic::AtomicBool;
+
+/// Watches an experiment, from any of its threads. `()` ignores everything.
+#[allow(unused_variables, reason = "the defaults do nothing")]
+pub trait Monitor: Sync {
+    /// A stage of `total` units of work starts, and any earlier stage is over.
+    fn begin(&self, label: &str, total: u64) {}
+
+    /// This many more units of the current stage are done.
+    fn advance(&self, units: u64) {}
+
+    /// A flag that, once set, ends the work with [`Error::Interrupted`](crate::Error::Interrupted).
+    fn interrupt(&self) -> Option<&AtomicBool> {
+        None
+    }
+}
+
+impl Monitor for () {}

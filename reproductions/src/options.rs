@@ -1,0 +1,58 @@
+//! What a user chooses about a run.
+
+use std::{fmt, path::PathBuf, str::FromStr};
+
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+
+/// How large an experiment is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Scale {
+    /// Smaller data and a few trials: seconds.
+    #[default]
+    Quick,
+    /// The paper's sizes and number of trials: minutes.
+    Paper,
+}
+
+impl fmt::Display for Scale {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Quick => "quick",
+            Self::Paper => "paper",
+        })
+    }
+}
+
+impl FromStr for Scale {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        match name {
+            "quick" => Ok(Self::Quick),
+            "paper" => Ok(Self::Paper),
+            _ => Err(Error::UnknownScale(name.into())),
+        }
+    }
+}
+
+/// The inputs of an experiment. Start from the default and set fields.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// Quick by default.
+    pub scale: Scale,
+    /// The source of all randomness; 1 by default.
+    pub seed: u64,
+    /// A PNG, JPEG, PNM or BMP file to use in place of the built-in image.
+    pub image: Option<PathBuf>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { scale: Scale::default(), seed: 1, image: None }
+    }
+}

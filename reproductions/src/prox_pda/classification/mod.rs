@@ -1,0 +1,44 @@
+//! Section 8.1: logistic regression with a nonconvex regulariser (Fig. 2, Tables 1 and 2).
+
+mod findings;
+mod page;
+mod printed;
+mod runs;
+
+use crate::harness::Context;
+use crate::{Error, Experiment, Reproduction, Scale};
+
+pub(crate) const EXPERIMENT: Experiment = Experiment {
+    id: "prox-pda/classification",
+    title: "Prox-PDA: distributed binary classification",
+    source: "Section 8.1: Fig. 2, Tables 1 and 2",
+    reads_image: false,
+    check: |_| Ok(()),
+    run: |context| match context.options.scale {
+        Scale::Quick => run(context, QUICK),
+        Scale::Paper => run(context, PAPER),
+    },
+};
+
+#[derive(Clone, Copy)]
+struct Size {
+    samples: usize,
+    iterations: u64,
+    trials: usize,
+}
+
+const PAPER: Size = Size { samples: 100_000, iterations: 1000, trials: 30 };
+const QUICK: Size = Size { samples: 3000, trials: 3, ..PAPER };
+
+fn run(context: &Context<'_>, size: Size) -> Result<Reproduction, Error> {
+    let results = runs::measure(context, size)?;
+    let findings = findings::judge(&|arm, measure| results.last(arm, measure).map(|s| s.centre));
+    Ok(page::write(context, size, &results, findings))
+}
+
+#[cfg(test)]
+#[test]
+fn threads_do_not_change_the_report() {
+    let tiny = Size { samples: 200, iterations: 20, trials: 3 };
+    crate::harness::assert_independent_of_threads(&EXPERIMENT, |context| run(context, tiny));
+}

@@ -1,0 +1,150 @@
+//! The page of one paper's claims.
+
+use proxnet_theory::{Claim, ClaimReport, Correction, Counterexample, Verdict};
+use serde_json::json;
+
+use super::verification::{Checked, CheckedPaper, Verification};
+use super::{command, data::versioned_json};
+use crate::report::{Page, Table, Text, Tone};
+
+pub(super) const NOT_A_PROOF: &str = "**A passed test is evidence, not proof:** it means that no violation beyond rounding was found on the random instances that were tried.";
+
+pub(super) fn page(verification: &Verification, group: &CheckedPaper<'_>) -> Page {
+    let Verification { cases, seed, .. } = verification;
+    let mut page = Page::new(group.stem(), format!("{}: claims", group.name()));
+    page = with_surprises(page, std::slice::from_ref(group));
+    if let Some(paper) = group.paper {
+        page = page.paragraph(Text::markup(paper.citation)).paragraph(assessment(group));
+    }
+    page = page
+        .paragraph(Text::markup(NOT_A_PROOF))
+        .definitions([
+            ("Cases", Text::plain(format!("{cases} for each claim"))),
+            ("Seed", seed.to_string().into()),
+            ("Rebuild", Text::code(command::verify(verification, &[group]))),
+        ])
+        .table(overview(group));
+    if let Some(paper) = group.paper {
+        let entries = paper.notation.iter();
+        page = page.heading("notation", "Notation").definitions(
+            entries.map(|(symbols, meaning)| (Text::markup(symbols), Text::markup(meaning))),
+        );
+    }
+    let reports: Vec<_> = group.checked.iter().map(|(_, report)| report).collect();
+    let results = versioned_json(json!({ "cases": cases, "seed": seed, "claims": reports }));
+    group.checked.iter().copied().fold(page, with_claim).heading("data", "Data").attachment(
+        "results.json",
+        results,
+        "Every result, with the instance of each counterexample.",
+    )
+}
+
+/// The recorded assessment, which a surprise puts in doubt.
+pub(super) fn assessment(group: &CheckedPaper<'_>) -> Text {
+    let doubt = if group.checked.iter().all(|(_, report)| report.as_recorded) {
+        ""
+    } else {
+        "**This run casts doubt on the recorded assessment:** "
+    };
+    Text::markup(doubt) + Text::markup(group.paper.map_or("", |paper| paper.assessment))
+}
+
+/// Adds a warning that lists the checks that came out otherwise than recorded, if there are any.
+pub(super) fn with_surprises(page: Page, groups: &[CheckedPaper<'_>]) -> Page {
+    let mut surprises = Vec::new();
+    for group in groups {
+        for (claim, report) in &group.checked {
+            if let Some(surprise) = &report.surprise {
+                surprises.push(link(group, claim, &claim.id) + ": " + surprise);
+            }
+        }
+    }
+    if surprises.is_empty() {
+        return page;
+    }
+    page.counts([(surprises.len(), "came out otherwise than recorded", Tone::Bad)])
+        .bullets(surprises)
+}
+
+pub(super) fn link(group: &CheckedPaper<'_>, claim: &Claim, label: &str) -> Text {
+    Text::link(label, format!("{}#{}", group.stem(), claim.id))
+}
+
+pub(super) fn badge(report: &ClaimReport) -> Text {
+    let tone = match report.verdict {
+        Verdict::Holds => Tone::Good,
+        Verdict::Corrected => Tone::Caution,
+        Verdict::Limit => Tone::Neutral,
+        _ => Tone::Bad,
+    };
+    if report.as_recorded || report.verdict == Verdict::Violated {
+        Text::badge(report.verdict.to_string(), tone)
+    } else {
+        Text::badge("not as recorded", Tone::Bad)
+    }
+}
+
+fn overview(group: &CheckedPaper<'_>) -> Table {
+    let rows = group.checked.iter().map(|(claim, report)| {
+        let title = link(group, claim, &claim.title);
+        [Text::markup(&claim.source), title, badge(report), ratio(report).into()]
+    });
+    let table = Table::new(["Source", "Claim", "Verdict", "Tightest ratio"]).numeric([3]).caption(
+        "The tightest ratio is the largest share of its bound that a left side reached: near 1, the bound is sharp. An identity has none.",
+    );
+    rows.fold(table, Table::row)
+}
+
+fn ratio(report: &ClaimReport) -> String {
+    match report.tightest_ratio {
+        Some(ratio) if (1e-3..1e3).contains(&ratio) => format!("{ratio:.4}"),
+        Some(ratio) => format!("{ratio:.1e}"),
+        None => "none".into(),
+    }
+}
+
+fn with_claim(page: Page, (claim, report): &Checked) -> Page {
+    let mut page = page.heading(&claim.id, &claim.title).paragraph(
+        badge(report) + " " + Text::markup(&claim.source) + " · " + Text::code(&claim.id),
+    );
+    if let Some(surprise) = &report.surprise {
+        page = page.paragraph(Text::markup("**Otherwise than recorded:** ") + surprise);
+    }
+    if let Some(correction) = &claim.correction {
+        page = page.paragraph("As printed:").formula(&correction.printed);
+        page = page.paragraph("As repaired, and checked:");
+    }
+    if let Some(limit) = &claim.limit {
+        page = page
+            .paragraph(Text::markup("**Asymptotic statement.** ") + Text::markup(limit))
+            .paragraph("No finite run can test that, so this stands in for it:");
+    }
+    if !claim.statement.is_empty() {
+        page = page.formula(&claim.statement);
+    }
+    let mut entries = vec![("Hypotheses", Text::markup(&claim.hypotheses))];
+    if let Some(correction) = &claim.correction {
+        entries.extend(correction_entries(correction));
+    }
+    if let Some(Counterexample { violation, instance, .. }) = &report.counterexample {
+        entries.push(("Measured violation", violation.to_string().into()));
+        if report.verdict == Verdict::Violated {
+            entries.push(("Shrunk instance", Text::code(instance.to_string())));
+        }
+    }
+    let ClaimReport { cases, discarded, comparisons, .. } = report;
+    let checked = format!(
+        "{cases} cases, {discarded} discarded, {comparisons} comparisons. Tightest ratio: {}.",
+        ratio(report)
+    );
+    entries.extend([("Checked on", checked.into()), ("Remark", Text::markup(&claim.remark))]);
+    page.definitions(entries.into_iter().filter(|(_, text)| *text != Text::default()))
+}
+
+fn correction_entries(correction: &Correction) -> [(&'static str, Text); 3] {
+    [
+        ("Kind of correction", correction.kind.to_string().into()),
+        ("Consequence", Text::markup(&correction.consequence)),
+        ("Counterexample", Text::markup(&correction.example)),
+    ]
+}

@@ -1,0 +1,110 @@
+//! The commands that rebuild pages.
+
+use std::path::Path;
+
+use proxnet_theory::papers;
+
+use super::verification::{CheckedPaper, Verification};
+use crate::{Options, Reproduction, experiments};
+
+/// The command that checks the claims of `papers` again.
+pub(super) fn verify(verification: &Verification, papers: &[&CheckedPaper<'_>]) -> String {
+    let ids = papers.iter().flat_map(|paper| {
+        if paper.is_complete() {
+            vec![quoted(paper.id)]
+        } else {
+            paper.checked.iter().map(|(claim, _)| quoted(&claim.id)).collect()
+        }
+    });
+    let Verification { cases, seed, .. } = verification;
+    format!("proxnet verify {} --cases {cases} --seed {seed}", ids.collect::<Vec<_>>().join(" "))
+}
+
+/// The command that runs these experiments again.
+pub(super) fn reproduce(ids: &[&str], options: &Options) -> String {
+    let Options { scale, seed, .. } = options;
+    format!("proxnet reproduce {} --scale {scale} --seed {seed}{}", ids.join(" "), inputs(options))
+}
+
+/// The fewest commands that give all these results again.
+pub(super) fn site(
+    verification: Option<&Verification>,
+    reproductions: &[Reproduction],
+) -> Vec<String> {
+    let checked = verification.map(Verification::by_paper).unwrap_or_default();
+    let shared = shared_options(reproductions);
+    let is_everything = experiments().iter().all(|e| reproductions.iter().any(|r| r.id == e.id))
+        && checked.iter().filter(|paper| paper.is_complete()).count() == papers().len();
+    if let (Some(Verification { cases, seed, .. }), Some(options)) = (verification, &shared)
+        && is_everything
+        && *seed == options.seed
+    {
+        let (scale, inputs) = (options.scale, inputs(options));
+        return vec![format!(
+            "proxnet report --scale {scale} --seed {seed} --cases {cases}{inputs}"
+        )];
+    }
+    let mut commands = Vec::new();
+    if let Some(verification) = verification.filter(|_| !checked.is_empty()) {
+        commands.push(verify(verification, &checked.iter().collect::<Vec<_>>()));
+    }
+    let ids: Vec<&str> = reproductions.iter().map(|run| run.id.as_str()).collect();
+    match shared {
+        Some(options) => commands.push(reproduce(&ids, &options)),
+        None => {
+            commands.extend(reproductions.iter().map(|run| reproduce(&[&run.id], &run.options)))
+        }
+    }
+    commands
+}
+
+/// The options that give every one of `reproductions`, if there are any.
+fn shared_options(reproductions: &[Reproduction]) -> Option<Options> {
+    let Options { scale, seed, .. } = reproductions.first()?.options;
+    let image = reproductions.iter().find_map(|run| run.options.image.clone());
+    let agrees = |options: &Options| {
+        (options.scale, options.seed) == (scale, seed)
+            && (options.image.is_none() || options.image == image)
+    };
+    reproductions.iter().all(|run| agrees(&run.options)).then_some(Options { scale, seed, image })
+}
+
+fn inputs(options: &Options) -> String {
+    options.image.as_deref().map_or_else(String::new, |path| {
+        let name = file_name(path);
+        // A leading dash would read as an option.
+        let folder = if name.starts_with('-') { "./" } else { "" };
+        format!(" --image {}", quoted(&format!("{folder}{name}")))
+    })
+}
+
+/// The last part of `path`, since a report must not show the folders of whoever built it.
+pub(crate) fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// `word` as one argument of a POSIX shell.
+fn quoted(word: &str) -> String {
+    if word.chars().all(|character| character.is_alphanumeric() || "-_./".contains(character)) {
+        word.into()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_image_is_named_without_its_folder_and_as_one_argument() {
+        for (path, argument) in [
+            ("photos/cat.png", "cat.png"),
+            ("photos/Jo's $cat.png", r"'Jo'\''s $cat.png'"),
+            ("photos/-1.png", "./-1.png"),
+        ] {
+            let options = Options { image: Some(path.into()), ..Options::default() };
+            assert_eq!(inputs(&options), format!(" --image {argument}"));
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! The pages of a report: an overview, the claims of each paper, and each experiment.
+
+mod claims;
+mod command;
+mod data;
+mod experiment;
+mod index;
+mod verification;
+
+use std::path::Path;
+
+pub(crate) use command::file_name;
+pub use verification::Verification;
+
+use crate::report::Site;
+use crate::{Error, Reproduction};
+
+/// Writes `index.html`, `index.md` and the pages and data of whatever is given into `dir`.
+///
+/// Other files in `dir` are left alone. The same input always gives the same bytes.
+pub fn write_site(
+    dir: &Path,
+    verification: Option<&Verification>,
+    reproductions: &[Reproduction],
+) -> Result<(), Error> {
+    let mut site = Site::new("proxnet")
+        .page(index::page(verification, reproductions))
+        .navigation("Overview", index::STEM);
+    if let Some(verification) = verification {
+        for paper in verification.by_paper() {
+            site = site
+                .navigation(format!("{} claims", paper.name()), paper.stem())
+                .page(claims::page(verification, &paper));
+        }
+    }
+    if !reproductions.is_empty() {
+        site = site.navigation("Experiments", format!("{}#{}", index::STEM, index::EXPERIMENTS));
+    }
+    for reproduction in reproductions {
+        site = site.page(reproduction.page.clone());
+    }
+    Ok(site.write(dir)?)
+}
