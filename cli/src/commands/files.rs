@@ -15,7 +15,7 @@ pub fn prepare(folder: &Path) -> Result<(), Failure> {
 }
 
 pub fn write(folder: &Path, name: &str, contents: &[u8]) -> Result<(), Failure> {
-    write_atomically(&folder.join(name), contents).map_err(Failure::input)
+    write_atomically(folder.join(name), contents).map_err(Failure::input)
 }
 
 /// Writes a JSON object with the format version first.

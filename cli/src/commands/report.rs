@@ -23,11 +23,11 @@ pub fn run(
     seed: u64,
     out: &Path,
 ) -> Result<Output, Failure> {
-    let claims = verify
-        .map(|(ids, options)| {
-            Ok((select("claim", proxnet_theory::claims(), |claim| &claim.id, ids)?, options.cases))
-        })
-        .transpose()?;
+    let claims = verify.map(|(ids, options)| {
+        select("claim", proxnet_theory::claims(), |claim| &claim.id, ids)
+            .map(|claims| (claims, options.cases))
+    });
+    let claims = claims.transpose()?;
     let experiments = reproduce.map(|(ids, options)| plan(ids, options, seed)).transpose()?;
     files::prepare(out)?;
 
