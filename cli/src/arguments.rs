@@ -161,7 +161,7 @@ pub struct ProblemOptions {
     /// The loss of a row
     #[arg(long, value_enum)]
     pub loss: Option<LossName>,
-    /// The target's name, or its number from 1 [default: the last column]
+    /// The target's name, or its number from 1 [default: the last column]. For pca, a column to leave out
     #[arg(long, value_name = "COLUMN")]
     pub target: Option<String>,
     /// The number of agents [default: the graph's nodes, or 10]

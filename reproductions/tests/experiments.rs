@@ -31,7 +31,6 @@ fn unusable_images_are_refused_by_name_and_cause() {
         let message = check_image(&path(name), Scale::Paper).unwrap_err().to_string();
         assert!(message.contains(name) && message.contains(cause), "{message}");
     }
-    check_image(&path("small.png"), Scale::Quick).unwrap();
 }
 
 #[test]

@@ -23,6 +23,7 @@
 mod certificate;
 mod checker;
 mod claim;
+mod evaluation;
 mod evidence;
 mod guarantee;
 pub mod instances;

@@ -63,9 +63,14 @@ impl<'a> Prepared<'a> {
         setup: &'a Setup,
         guarantee: Guarantee,
     ) -> Result<Self, Error> {
-        let solver =
-            Box::new(LocalSolver::new(method, &setup.problem, &setup.network, &setup.start)?);
-        Ok(Self { solver, parameters: Map::new(), guarantee, certifier: None })
+        Ok(Self::of_solver(
+            LocalSolver::new(method, &setup.problem, &setup.network, &setup.start)?,
+            guarantee,
+        ))
+    }
+
+    fn of_solver(solver: impl Solver + 'a, guarantee: Guarantee) -> Self {
+        Self { solver: Box::new(solver), parameters: Map::new(), guarantee, certifier: None }
     }
 
     fn with_schedule(mut self, name: &str, schedule: Schedule) -> Self {

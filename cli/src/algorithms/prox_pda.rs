@@ -45,6 +45,9 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
 ];
 
 fn graph(setup: &Setup) -> Result<&Graph, Error> {
+    if !setup.problem.prox().is_identity() {
+        return Err(Error::Unsupported("it takes no nonsmooth penalty and no constraint".into()));
+    }
     let graph = setup.network.fixed_undirected().filter(|graph| graph.nodes() > 1);
     graph.ok_or_else(|| {
         Error::Unsupported("it needs a fixed, undirected network of at least two agents".into())

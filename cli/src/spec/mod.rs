@@ -88,6 +88,7 @@ impl Spec {
             decimal: options.decimal,
             header: options.header,
             penalty: options.penalty,
+            constraint: None,
             lipschitz: None,
             agents: Vec::new(),
         };

@@ -3,22 +3,38 @@
 use std::str::FromStr;
 
 use proxnet_solvers::Error;
-use proxnet_solvers::problem::{L2, Penalty, Problem, SmoothL0};
+use proxnet_solvers::problem::{L2, Penalty, Problem, SmoothL0, Sparsity};
 use serde::Deserialize;
 use serde_json::json;
 
 use crate::failure::unknown;
 
-/// Each kind, and what `weight` multiplies.
+/// Each kind, and what `weight` multiplies for each entry x.
 pub const PENALTIES: &[(&str, &str)] = &[
-    ("l2", "x^2/2, summed over the entries"),
-    ("smooth-l0", "alpha x^2/(1 + alpha x^2), summed over the entries; nonconvex"),
+    ("l1", "|x|"),
+    ("l2", "x^2/2"),
+    ("smooth-l0", "alpha x^2/(1 + alpha x^2); smooth and nonconvex"),
+    ("exp", "1 - exp(-theta |x|); nonconvex"),
+    ("log", "ln(1 + theta |x|)/ln(1 + theta); nonconvex"),
+    ("scad", "linear up to theta |x| = 1, and 1 from theta |x| = a; nonconvex"),
+    ("lp", "(|x| + epsilon)^(1/theta); nonconvex"),
+    ("lp-negative", "1 - (1 + theta |x|)^p, for p < 0; nonconvex"),
+    ("mcp", "not multiplied: weight |x| - x^2/(2b) until it levels off; nonconvex"),
 ];
+
+const THETA: f64 = 2.0;
 
 #[derive(Clone, Copy, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
 pub enum PenaltySpec {
+    L1 { weight: f64 },
     L2 { weight: f64 },
+    Exp { weight: f64, theta: Option<f64> },
+    Log { weight: f64, theta: Option<f64> },
+    Scad { weight: f64, theta: Option<f64>, a: Option<f64> },
+    Lp { weight: f64, theta: Option<f64>, epsilon: Option<f64> },
+    LpNegative { weight: f64, theta: Option<f64>, p: Option<f64> },
+    Mcp { weight: f64, b: Option<f64> },
     SmoothL0 { weight: f64, alpha: Option<f64> },
 }
 
@@ -35,12 +51,26 @@ impl PenaltySpec {
                 None => Ok(problem.with_penalty(penalty)),
             }
         }
-        match self {
-            Self::L2 { weight } => add(problem, agent, L2::new(weight)?),
+        let sparsity = match self {
+            Self::L2 { weight } => return add(problem, agent, L2::new(weight)?),
             Self::SmoothL0 { weight, alpha } => {
-                add(problem, agent, SmoothL0::new(weight, alpha.unwrap_or(1.0))?)
+                return add(problem, agent, SmoothL0::new(weight, alpha.unwrap_or(1.0))?);
             }
-        }
+            Self::L1 { weight } => Sparsity::l1(weight),
+            Self::Exp { weight, theta } => Sparsity::exp(weight, theta.unwrap_or(THETA)),
+            Self::Log { weight, theta } => Sparsity::log(weight, theta.unwrap_or(THETA)),
+            Self::Scad { weight, theta, a } => {
+                Sparsity::scad(weight, theta.unwrap_or(THETA), a.unwrap_or(3.7))
+            }
+            Self::Lp { weight, theta, epsilon } => {
+                Sparsity::lp(weight, theta.unwrap_or(THETA), epsilon.unwrap_or(0.1))
+            }
+            Self::LpNegative { weight, theta, p } => {
+                Sparsity::lp_negative(weight, theta.unwrap_or(THETA), p.unwrap_or(-1.0))
+            }
+            Self::Mcp { weight, b } => Sparsity::mcp(weight, b.unwrap_or(3.0)),
+        };
+        add(problem, agent, sparsity?)
     }
 }
 
@@ -61,6 +91,6 @@ impl FromStr for PenaltySpec {
             .filter(|weight: &f64| weight.is_finite())
             .ok_or_else(|| format!("the weight `{weight}` is not a finite number"))?;
         Self::deserialize(json!({ "kind": kind, "weight": weight }))
-            .map_err(|cause| format!("{cause}; give it in a spec"))
+            .map_err(|cause| cause.to_string())
     }
 }

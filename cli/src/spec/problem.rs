@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 use proxnet_solvers::input::{Decimal, TableOptions, Target, read_tables};
-use proxnet_solvers::problem::{Dataset, Problem, Quadratic, RowLoss, Split};
+use proxnet_solvers::problem::{Constraint, Dataset, Problem, Quadratic, RowLoss, Split};
 use serde::Deserialize;
 
 use super::values::{OneOrMany, matrix};
@@ -28,6 +28,8 @@ pub enum LossName {
     Sigmoid,
     /// The mean of 1 - tanh(y a'x); nonconvex
     Tanh,
+    /// Minus the mean of (a'x)^2, on the unit ball; nonconvex
+    Pca,
     /// The sum of x'qx/2 + c'x over the agents that a spec lists
     Quadratic,
 }
@@ -70,6 +72,7 @@ pub(super) struct ProblemSpec {
     pub decimal: Option<DecimalMark>,
     pub header: Option<bool>,
     pub penalty: Option<PenaltySpec>,
+    pub constraint: Option<Constraint>,
     pub lipschitz: Option<f64>,
     #[serde(default)]
     pub agents: Vec<AgentSpec>,
@@ -81,6 +84,7 @@ pub(super) struct AgentSpec {
     q: Vec<Vec<f64>>,
     c: Vec<f64>,
     penalty: Option<PenaltySpec>,
+    constraint: Option<Constraint>,
 }
 
 impl Spec {
@@ -94,6 +98,7 @@ impl Spec {
             LossName::LeastSquares => self.data_problem(RowLoss::LeastSquares, agents),
             LossName::Sigmoid => self.data_problem(RowLoss::Sigmoid, agents),
             LossName::Tanh => self.data_problem(RowLoss::Tanh, agents),
+            LossName::Pca => self.data_problem(RowLoss::Pca, agents),
             LossName::Quadratic => self.quadratic_problem(),
         }?;
         if let Some(agents) = agents.filter(|&agents| agents != problem.agents()) {
@@ -105,6 +110,9 @@ impl Spec {
         }
         if let Some(penalty) = self.problem.penalty {
             problem = penalty.add_to(problem, None).at(self.place("problem.penalty"))?;
+        }
+        if let Some(constraint) = self.problem.constraint {
+            problem = problem.with_constraint(constraint).at(self.place("problem.constraint"))?;
         }
         if let Some(lipschitz) = self.problem.lipschitz {
             problem = problem.with_lipschitz(lipschitz).at(self.place("problem"))?;
@@ -135,6 +143,11 @@ impl Spec {
         let mut problem =
             Problem::new(losses.collect::<Result<Vec<_>, _>>()?).at(self.place("problem.agents"))?;
         for (index, agent) in spec.agents.iter().enumerate() {
+            if let Some(constraint) = agent.constraint {
+                problem = problem
+                    .with_agent_constraint(index, constraint)
+                    .at(place(index, ".constraint"))?;
+            }
             if let Some(penalty) = agent.penalty {
                 problem = penalty.add_to(problem, Some(index)).at(place(index, ".penalty"))?;
             }
@@ -162,9 +175,11 @@ impl Spec {
         let table = read_tables(&files, &spec.table_options(loss)).map_err(Failure::input)?;
         terminal::note(&table.summary);
 
+        let targets =
+            if loss == RowLoss::Pca { vec![0.0; table.features.rows()] } else { table.targets };
         let first_file = files[0].display();
         let (mut data, mut names) =
-            (Dataset::new(table.features, table.targets).at(&first_file)?, table.columns);
+            (Dataset::new(table.features, targets).at(&first_file)?, table.columns);
         if spec.standardize {
             data = data.standardized();
         }
@@ -199,10 +214,13 @@ impl Spec {
 impl ProblemSpec {
     fn table_options(&self, loss: RowLoss) -> TableOptions {
         let mut options = TableOptions::default();
-        options.target = match &self.target {
-            None => Target::Last,
-            Some(Column::Name(name)) => Target::Named(name.clone()),
-            Some(Column::Number(number)) => Target::Named(number.to_string()),
+        let column = self.target.as_ref().map(|column| match column {
+            Column::Name(name) => name.clone(),
+            Column::Number(number) => number.to_string(),
+        });
+        options.target = match loss {
+            RowLoss::Pca => column.map_or(Target::None, Target::LeftOut),
+            _ => column.map_or(Target::Last, Target::Named),
         };
         options.labels = loss.needs_labels();
         options.header = self.header;

@@ -9,7 +9,7 @@ use crate::{Error, Schedule};
 /// DSG (Nedić and Ozdaglar, 2009). With a constant step it stops short of a stationary point.
 ///
 /// ```text
-/// x⁺ = W x − α ∇f(x)
+/// x⁺ = prox_{α h}(W x − α ∇f(x))
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Dsg {
@@ -47,12 +47,17 @@ impl Method for Dsg {
         Ok(Layout::new(d + 1, d).with_scratch(d))
     }
 
+    fn takes_nonsmooth_terms(&self) -> bool {
+        true
+    }
+
     fn update(&self, mut turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {
         let [x, step] = pieces(turn.state, [turn.oracle.dimension(), 1]);
         step[0] = self.step.next(turn.iteration, step[0]);
         turn.oracle.gradient(x, turn.scratch);
         turn.inbox.mix(x);
-        x.iter_mut().zip(turn.scratch).for_each(|(x, gradient)| *x -= step[0] * *gradient);
+        x.iter_mut().zip(&*turn.scratch).for_each(|(x, gradient)| *x -= step[0] * gradient);
+        turn.oracle.prox().apply(step[0], x, turn.scratch);
         Ok(())
     }
 }

@@ -61,6 +61,11 @@ impl<'a, M: Method<P>, P: Model> LocalSolver<'a, M, P> {
             )));
         }
         finite("the start", start)?;
+        if problem.needs_prox() && !method.takes_nonsmooth_terms() {
+            return Err(Error::Unsupported(
+                "it takes no nonsmooth penalty and no constraint".into(),
+            ));
+        }
         let layout = method.layout(problem, network)?;
         if layout.state < dimension || layout.message == 0 {
             return Err(Error::Unsupported(

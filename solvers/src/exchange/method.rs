@@ -53,6 +53,11 @@ pub trait Method<P = Problem>: Send + Sync {
     /// problem or network.
     fn layout(&self, problem: &P, network: &Network) -> Result<Layout, Error>;
 
+    /// Whether it handles l1 terms and constraints. If not, a problem with them is refused.
+    fn takes_nonsmooth_terms(&self) -> bool {
+        false
+    }
+
     /// Completes the first state, which holds the starting point and then zeros. The turn's
     /// iteration is 0, and its inbox gives the degree but holds only zeros.
     fn start(&self, turn: Turn<'_, P>, cache: &mut Self::Cache) -> Result<(), Error> {

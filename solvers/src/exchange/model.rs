@@ -15,6 +15,11 @@ pub trait Model: Sync {
     /// Roughly the multiplications in one gradient of every agent.
     fn work(&self) -> usize;
 
+    /// Whether it has terms that a method for smooth problems would ignore.
+    fn needs_prox(&self) -> bool {
+        false
+    }
+
     /// The objective at the agents' mean.
     fn objective_at(&self, mean: &[f64], states: States<'_>) -> f64;
 

@@ -1,7 +1,7 @@
 //! An agent's counted access to its own part of the problem.
 
 use crate::kernels::{Factor, multiply, transpose};
-use crate::problem::{Factorisation, Problem, Profile};
+use crate::problem::{Factorisation, Problem, Profile, Prox};
 use crate::run::Cost;
 
 /// One agent's part of a problem. Every evaluation is counted.
@@ -39,6 +39,11 @@ impl Oracle<'_, Problem> {
     /// A Lipschitz constant of ∇f_i.
     pub fn lipschitz(&self) -> f64 {
         self.problem.local_lipschitz(self.agent)
+    }
+
+    /// The agent's nonsmooth terms, h_i.
+    pub fn prox(&self) -> Prox {
+        self.problem.local_prox(self.agent)
     }
 
     pub(crate) fn profile(&self) -> Profile {

@@ -78,7 +78,7 @@ impl SparseRows {
     ) -> Result<usize, InputError> {
         self.has_target = match &options.target {
             Target::None => false,
-            Target::Named(name) if name != "label" && name != "1" => {
+            Target::Named(name) | Target::LeftOut(name) if name != "label" && name != "1" => {
                 let message = format!(
                     "there is no target column {}: a LIBSVM file's target is its label; leave out --target",
                     quoted(name)

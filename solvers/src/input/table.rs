@@ -19,6 +19,8 @@ pub enum Target {
     Last,
     /// A header name or, if no header has that name, a column number counted from 1.
     Named(String),
+    /// There is no target, and this column, found as for `Named`, is left out whatever it holds.
+    LeftOut(String),
     /// There is no target. The labels of a LIBSVM file are left out.
     None,
 }
@@ -44,7 +46,7 @@ pub struct TableOptions {
 pub struct Table {
     /// One row for each sample: sparse (CSR) from LIBSVM files, and dense otherwise.
     pub features: Features,
-    /// One value for each sample, or empty for [`Target::None`].
+    /// One value for each sample, or empty if there is no target.
     pub targets: Vec<f64>,
     /// The name of each feature. One with no name is `x` and its column number or LIBSVM index.
     pub columns: Vec<String>,
@@ -84,7 +86,7 @@ pub(super) struct Stacked {
 pub fn read_tables(paths: &[PathBuf], options: &TableOptions) -> Result<Table, InputError> {
     let first_path = paths.first().ok_or(InputError::NoFiles)?;
     let mut notes = Notes::default();
-    let mut targets = Targets::new(options.labels);
+    let mut targets = Targets::new(options);
     let (mut dense, mut sparse) = (DenseRows::default(), SparseRows::default());
     let mut first_is_libsvm = None;
     let mut rows_per_file = Vec::new();
@@ -121,7 +123,10 @@ pub fn read_tables(paths: &[PathBuf], options: &TableOptions) -> Result<Table, I
         "{}{files}, {} ({format}); {}{}",
         counted(features.rows(), "row"),
         counted(columns.len(), "feature column"),
-        target.map_or("no target".into(), |name| format!("target {name}")),
+        target.map_or("no target".into(), |name| match options.target {
+            Target::LeftOut(_) => format!("{name} left out"),
+            _ => format!("target {name}"),
+        }),
         mapping.map_or(String::new(), |mapping| format!(" ({mapping})")),
     );
     Ok(Table { features, targets, columns, rows_per_file, summary: notes.after(facts) })

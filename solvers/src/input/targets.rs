@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::InputError;
 use super::error::quoted;
 use super::number::{NumberParser, is_missing};
+use super::{InputError, TableOptions, Target};
 
 struct Label {
     text: String,
@@ -13,6 +13,7 @@ struct Label {
 }
 
 pub(super) struct Targets {
+    are_left_out: bool,
     are_labels: bool,
     labels: Vec<Label>,
     /// Numbers, or positions in `labels`.
@@ -20,12 +21,20 @@ pub(super) struct Targets {
 }
 
 impl Targets {
-    pub fn new(are_labels: bool) -> Self {
-        Self { are_labels, labels: Vec::new(), values: Vec::new() }
+    pub fn new(options: &TableOptions) -> Self {
+        Self {
+            are_left_out: matches!(options.target, Target::LeftOut(_)),
+            are_labels: options.labels,
+            labels: Vec::new(),
+            values: Vec::new(),
+        }
     }
 
     /// Adds one row's target. The error is a message, which the caller places.
     pub fn push(&mut self, cell: &str, numbers: &mut NumberParser) -> Result<(), String> {
+        if self.are_left_out {
+            return Ok(());
+        }
         let value = match numbers.parse(cell) {
             number if self.are_labels => self.label_position(cell, number)? as f64,
             Some(number) => number,

@@ -49,6 +49,7 @@ pub(super) fn slopes<S: Simd>(
     let t = margin * target;
     match loss {
         RowLoss::LeastSquares => margin - target,
+        RowLoss::Pca => margin * -2.0,
         RowLoss::Logistic => {
             let e = exp_of_minus_abs(simd, t);
             -target * t.simd_gt(0.0).select(e, f64x8::splat(simd, 1.0)) / (e + 1.0)

@@ -12,8 +12,8 @@ use super::{Design, Factor};
 use crate::problem::RowLoss;
 use crate::random::stream;
 
-const LOSSES: [RowLoss; 4] =
-    [RowLoss::LeastSquares, RowLoss::Logistic, RowLoss::Sigmoid, RowLoss::Tanh];
+const LOSSES: [RowLoss; 5] =
+    [RowLoss::LeastSquares, RowLoss::Logistic, RowLoss::Sigmoid, RowLoss::Tanh, RowLoss::Pca];
 
 fn levels() -> Vec<Level> {
     let best = Level::new();
@@ -27,6 +27,7 @@ fn levels() -> Vec<Level> {
 fn naive_slope(loss: RowLoss, margin: f64, y: f64) -> f64 {
     match loss {
         RowLoss::LeastSquares => margin - y,
+        RowLoss::Pca => -2.0 * margin,
         RowLoss::Logistic => -y / (1.0 + (y * margin).exp()),
         RowLoss::Sigmoid => -y / (4.0 * (margin / 2.0).cosh().powi(2)),
         RowLoss::Tanh => -y / margin.cosh().powi(2),

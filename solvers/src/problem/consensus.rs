@@ -4,24 +4,31 @@ use std::fmt;
 
 use rayon::prelude::*;
 
-use super::{Dataset, LinearModel, Loss, Penalty, Quadratic, RowLoss};
+use super::constraint::Set;
+use super::{Constraint, Dataset, LinearModel, Loss, Penalty, Prox, Quadratic, RowLoss};
 use crate::error::{Error, nonnegative, positive};
 use crate::exchange::{Model, States, worthwhile_threads};
-use crate::kernels::norm;
+use crate::kernels::{distance, norm};
 
-/// Minimise Σ loss_i(x) + penalty(x).
+/// Minimise Σ loss_i(x) + penalty(x) on a constraint set.
 ///
-/// Agent i's function f_i is its loss, any penalty of its own, and 1/N of the common penalty, so
-/// the objective does not depend on the number of agents N. Methods that take an `agent` panic if
-/// there is no such agent, and points must have [`dimension`](Problem::dimension) entries.
+/// Agent i holds its loss, any penalty and constraint of its own, the common constraint and 1/N of
+/// the common penalty, so the objective does not depend on the number of agents N. Its f_i is the
+/// smooth part of these, and its h_i the l1 terms and the constraints. Methods that take an `agent`
+/// panic if there is no such agent, and points must have [`dimension`](Problem::dimension) entries.
 pub struct Problem {
-    losses: Vec<Box<dyn Loss>>,
-    common_penalty: Option<Box<dyn Penalty>>,
-    own_penalties: Vec<Option<Box<dyn Penalty>>>,
+    pub(crate) losses: Vec<Box<dyn Loss>>,
+    pub(crate) common_penalty: Option<Box<dyn Penalty>>,
+    pub(crate) own_penalties: Vec<Option<Box<dyn Penalty>>>,
+    pub(crate) common_set: Set,
+    /// Empty if no agent has a constraint of its own.
+    pub(crate) own_sets: Vec<Set>,
+    /// The intersection of all the sets.
+    pub(crate) feasible_set: Set,
     dimension: usize,
-    /// The leading entries of x that penalties see.
-    penalised: usize,
-    stated_lipschitz: Option<f64>,
+    /// The leading entries of x that penalties and constraints see.
+    pub(crate) penalised: usize,
+    pub(crate) stated_lipschitz: Option<f64>,
     work: usize,
 }
 
@@ -48,6 +55,9 @@ impl Problem {
             own_penalties: losses.iter().map(|_| None).collect(),
             losses,
             common_penalty: None,
+            common_set: Set::EVERYTHING,
+            own_sets: Vec::new(),
+            feasible_set: Set::EVERYTHING,
             dimension,
             penalised: dimension,
             stated_lipschitz: None,
@@ -55,13 +65,20 @@ impl Problem {
     }
 
     /// The mean of `loss` over the rows in `shards`, of which agent i holds `shards[i]`.
+    /// [`RowLoss::Pca`] brings its constraint, the unit ball.
     pub fn from_data(loss: RowLoss, data: &Dataset, shards: &[Vec<usize>]) -> Result<Self, Error> {
         let weight = 1.0 / shards.iter().map(Vec::len).sum::<usize>() as f64;
         let losses =
             shards.par_iter().map(|rows| LinearModel::new(loss, &data.select(rows)?, weight));
         let mut problem = Self::new(losses.collect::<Result<Vec<_>, _>>()?)?;
         problem.penalised -= usize::from(data.has_intercept());
-        Ok(problem)
+        match loss {
+            RowLoss::Pca if data.has_intercept() => Err(Error::Data(
+                "PCA takes no intercept: an unconstrained entry would make it unbounded".into(),
+            )),
+            RowLoss::Pca => problem.with_constraint(Constraint::Ball { radius: 1.0 }),
+            _ => Ok(problem),
+        }
     }
 
     /// Sets the penalty that counts once in the objective.
@@ -85,6 +102,33 @@ impl Problem {
         Ok(self)
     }
 
+    /// Adds a constraint that every agent knows. It is an error if the constraints together have no
+    /// point or no exact prox.
+    pub fn with_constraint(mut self, constraint: Constraint) -> Result<Self, Error> {
+        let set = Set::of(constraint)?;
+        self.feasible_set = self.feasible_set.intersect(set).check(self.penalised)?;
+        self.common_set = self.common_set.intersect(set).check(self.penalised)?;
+        Ok(self)
+    }
+
+    /// Adds a constraint that only one agent knows.
+    pub fn with_agent_constraint(
+        mut self,
+        agent: usize,
+        constraint: Constraint,
+    ) -> Result<Self, Error> {
+        let set = Set::of(constraint)?;
+        self.feasible_set = self.feasible_set.intersect(set).check(self.penalised)?;
+        self.own_sets.resize(self.agents(), Set::EVERYTHING);
+        let own = self
+            .own_sets
+            .get_mut(agent)
+            .ok_or_else(|| Error::Data(format!("there is no agent {agent}")))?;
+        *own = own.intersect(set);
+        own.intersect(self.common_set).check(self.penalised)?;
+        Ok(self)
+    }
+
     /// Takes `lipschitz` as the constant of every loss's gradient, in place of the computed ones.
     pub fn with_lipschitz(mut self, lipschitz: f64) -> Result<Self, Error> {
         self.stated_lipschitz = Some(positive("lipschitz", lipschitz)?);
@@ -101,14 +145,39 @@ impl Problem {
         self.dimension
     }
 
-    /// The penalties in f_i, each with its factor.
+    /// Agent i's penalties, each with its factor.
     fn penalties(&self, agent: usize) -> impl Iterator<Item = (f64, &dyn Penalty)> {
         let common =
             self.common_penalty.as_deref().map(|penalty| (1.0 / self.agents() as f64, penalty));
         common.into_iter().chain(self.own_penalties[agent].as_deref().map(|penalty| (1.0, penalty)))
     }
 
-    /// f_i(x).
+    /// h_i.
+    pub fn local_prox(&self, agent: usize) -> Prox {
+        Prox {
+            l1_weight: self
+                .penalties(agent)
+                .map(|(factor, penalty)| factor * penalty.l1_weight())
+                .sum(),
+            set: self
+                .own_sets
+                .get(agent)
+                .map_or(self.common_set, |own| own.intersect(self.common_set)),
+            entries: self.penalised,
+        }
+    }
+
+    /// Σ h_i. It visits every agent, so keep the result.
+    pub fn prox(&self) -> Prox {
+        let penalties = self.own_penalties.iter().chain([&self.common_penalty]).flatten();
+        Prox {
+            l1_weight: penalties.map(|penalty| penalty.l1_weight()).sum(),
+            set: self.feasible_set,
+            entries: self.penalised,
+        }
+    }
+
+    /// f_i(x) + h_i(x), without the indicators of the sets.
     pub fn local_value(&self, agent: usize, x: &[f64]) -> f64 {
         let penalties = self
             .penalties(agent)
@@ -143,7 +212,7 @@ impl Problem {
             .sum::<f64>()
     }
 
-    /// A number that f_i never falls below, if one is known.
+    /// A number that f_i + h_i never falls below, if one is known.
     pub fn local_lower_bound(&self, agent: usize) -> Option<f64> {
         let penalties =
             self.penalties(agent).map(|(factor, penalty)| Some(factor * penalty.lower_bound()?));
@@ -171,14 +240,26 @@ impl Problem {
         (0..self.agents()).map(|agent| self.local_weak_convexity(agent)).fold(0.0, f64::max)
     }
 
-    /// Σ f_i(x).
+    /// Σ f_i(x) + h_i(x), without the indicators of the sets.
     pub fn objective(&self, x: &[f64]) -> f64 {
         self.sum_over_agents(1, |agent, out| out[0] = self.local_value(agent, x))[0]
     }
 
-    /// ‖Σ ∇f_i(x)‖.
+    /// Σ ∇f_i(x).
+    pub fn gradient(&self, x: &[f64]) -> Vec<f64> {
+        self.sum_over_agents(self.dimension, |agent, out| self.local_gradient(agent, x, out))
+    }
+
+    /// ‖x − prox(x − Σ ∇f_i(x))‖, with a unit step; on a smooth problem, the norm of the gradient.
     pub fn stationarity(&self, x: &[f64]) -> f64 {
-        norm(&self.sum_over_agents(self.dimension, |agent, out| self.local_gradient(agent, x, out)))
+        let (mut gradient, prox) = (self.gradient(x), self.prox());
+        if prox.is_identity() {
+            return norm(&gradient);
+        }
+        let mut moved: Vec<f64> =
+            x.iter().zip(&gradient).map(|(x, gradient)| x - gradient).collect();
+        prox.apply(1.0, &mut moved, &mut gradient);
+        distance(x, &moved)
     }
 
     /// Terms are computed on threads but added in agent order, so the bits never depend on threads.
@@ -214,6 +295,10 @@ impl Model for Problem {
 
     fn work(&self) -> usize {
         self.work
+    }
+
+    fn needs_prox(&self) -> bool {
+        !self.prox().is_identity()
     }
 
     fn objective_at(&self, mean: &[f64], _: States<'_>) -> f64 {

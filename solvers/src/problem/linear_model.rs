@@ -25,18 +25,21 @@ pub enum RowLoss {
     Sigmoid,
     /// 1 − tanh(y m), for y = ±1. Nonconvex.
     Tanh,
+    /// −m², whatever y is. Concave; its minimiser on the unit ball is the leading eigenvector of A'A.
+    Pca,
 }
 
 impl RowLoss {
     /// Whether the targets are the two labels ±1.
     pub fn needs_labels(self) -> bool {
-        self != Self::LeastSquares
+        matches!(self, Self::Logistic | Self::Sigmoid | Self::Tanh)
     }
 
     fn value(self, margin: f64, y: f64) -> f64 {
         let t = y * margin;
         match self {
             Self::LeastSquares => (margin - y).powi(2) / 2.0,
+            Self::Pca => -margin * margin,
             Self::Logistic => (-t).max(0.0) + (-t.abs()).exp().ln_1p(),
             Self::Sigmoid => 1.0 / (1.0 + t.exp()),
             Self::Tanh => 2.0 / (1.0 + (2.0 * t).exp()),
@@ -47,6 +50,7 @@ impl RowLoss {
     fn curvature(self) -> f64 {
         match self {
             Self::LeastSquares => 1.0,
+            Self::Pca => 2.0,
             Self::Logistic => 0.25,
             Self::Sigmoid => 1.0 / (6.0 * 3_f64.sqrt()),
             Self::Tanh => 4.0 / (3.0 * 3_f64.sqrt()),
@@ -59,9 +63,9 @@ impl RowLoss {
 /// Its Lipschitz constant is `weight` ‖A‖² times the row loss's largest curvature.
 #[derive(Clone, Debug)]
 pub struct LinearModel {
-    loss: RowLoss,
-    design: Design,
-    weight: f64,
+    pub(crate) loss: RowLoss,
+    pub(crate) design: Design,
+    pub(crate) weight: f64,
     lipschitz: f64,
 }
 
@@ -121,23 +125,29 @@ impl Loss for LinearModel {
     fn weak_convexity(&self) -> f64 {
         match self.loss {
             RowLoss::LeastSquares | RowLoss::Logistic => 0.0,
-            RowLoss::Sigmoid | RowLoss::Tanh => self.lipschitz,
+            RowLoss::Sigmoid | RowLoss::Tanh | RowLoss::Pca => self.lipschitz,
         }
     }
 
     fn lower_bound(&self) -> Option<f64> {
-        Some(0.0)
+        (self.loss != RowLoss::Pca).then_some(0.0)
     }
 
     fn as_quadratic(&self) -> Option<Quadratic> {
         let dimension = self.dimension();
-        if self.loss != RowLoss::LeastSquares || dimension > CLOSED_FORM_FEATURES {
-            return None;
-        }
+        let curvature = match self.loss {
+            RowLoss::LeastSquares if dimension <= CLOSED_FORM_FEATURES => 1.0,
+            RowLoss::Pca if dimension <= CLOSED_FORM_FEATURES => -2.0,
+            _ => return None,
+        };
         let gram = matrix_of(dimension, |x, out| self.design.gram_product(x, out));
         let mut c = DVector::zeros(dimension);
         self.gradient(&vec![0.0; dimension], c.as_mut_slice());
-        Quadratic::new(gram * self.weight, c).ok()
+        Quadratic::new(gram * (curvature * self.weight), c).ok()
+    }
+
+    fn as_linear_model(&self) -> Option<&LinearModel> {
+        Some(self)
     }
 
     fn work(&self) -> usize {

@@ -1,6 +1,6 @@
 //! The trait of smooth losses.
 
-use super::Quadratic;
+use super::{LinearModel, Quadratic};
 
 /// A differentiable function with a Lipschitz gradient: one agent's f_i.
 ///
@@ -52,6 +52,11 @@ pub trait Loss: Send + Sync {
         None
     }
 
+    /// The loss as a sum over rows, if it is one. Some methods then work on the rows.
+    fn as_linear_model(&self) -> Option<&LinearModel> {
+        None
+    }
+
     /// Roughly the multiplications in one gradient. It decides only whether threads are worthwhile.
     fn work(&self) -> usize {
         1000 * self.dimension()
@@ -87,6 +92,9 @@ impl<L: Loss + ?Sized> Loss for Box<L> {
     }
     fn as_quadratic(&self) -> Option<Quadratic> {
         (**self).as_quadratic()
+    }
+    fn as_linear_model(&self) -> Option<&LinearModel> {
+        (**self).as_linear_model()
     }
     fn work(&self) -> usize {
         (**self).work()

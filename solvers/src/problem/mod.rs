@@ -2,16 +2,20 @@
 
 mod consensus;
 mod constrained;
+mod constraint;
 mod dataset;
 mod factorisation;
 mod features;
 mod linear_model;
 mod loss;
 mod penalty;
+mod prox;
 mod quadratic;
+mod sparsity;
 
 pub use consensus::Problem;
 pub use constrained::LinearlyConstrained;
+pub use constraint::Constraint;
 pub use dataset::{Dataset, Split};
 pub use factorisation::Factorisation;
 pub use features::Features;
@@ -19,4 +23,6 @@ pub use linear_model::{LinearModel, RowLoss};
 pub use loss::Loss;
 pub(crate) use loss::Profile;
 pub use penalty::{L2, Penalty, SmoothL0};
+pub use prox::Prox;
 pub use quadratic::Quadratic;
+pub use sparsity::Sparsity;

@@ -2,18 +2,24 @@
 
 use crate::error::{Error, nonnegative, positive};
 
-/// A smooth penalty. It sees x without the intercept, and methods take it as part of the gradient.
+/// A penalty: a multiple of ‖x‖₁, which methods handle by its prox, plus a smooth part, which they
+/// take with the gradient. It sees x without the intercept.
 pub trait Penalty: Send + Sync {
-    /// The penalty at x.
+    /// The whole penalty at x.
     fn value(&self, x: &[f64]) -> f64;
 
-    /// Adds `factor` times the gradient at x to `out`, without allocating.
+    /// The weight of ‖x‖₁; 0 for a smooth penalty.
+    fn l1_weight(&self) -> f64 {
+        0.0
+    }
+
+    /// Adds `factor` times the smooth part's gradient at x to `out`, without allocating.
     fn add_gradient(&self, factor: f64, x: &[f64], out: &mut [f64]);
 
-    /// A Lipschitz constant of the gradient.
+    /// A Lipschitz constant of that gradient.
     fn lipschitz(&self) -> f64;
 
-    /// As [`Loss::weak_convexity`](super::Loss::weak_convexity).
+    /// As [`Loss::weak_convexity`](super::Loss::weak_convexity), of the smooth part.
     fn weak_convexity(&self) -> f64 {
         self.lipschitz()
     }
@@ -23,7 +29,7 @@ pub trait Penalty: Send + Sync {
         None
     }
 
-    /// The w for which the penalty is w ‖x‖²/2, if there is one; it keeps a quadratic loss quadratic.
+    /// The w for which the smooth part is w ‖x‖²/2, if there is one; it keeps a quadratic loss quadratic.
     fn ridge_weight(&self) -> Option<f64> {
         None
     }

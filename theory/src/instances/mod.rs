@@ -29,6 +29,11 @@ pub fn magnitudes(low: f64, high: f64) -> impl Strategy<Value = f64> + Clone {
         .prop_map(|twentieths| 10_f64.powf(f64::from(twentieths) / 20.0))
 }
 
+/// Factors from just above 1 to 11, most of them close to 1, where a bound is tested hardest.
+pub(crate) fn margins() -> impl Strategy<Value = f64> {
+    magnitudes(-3.0, 1.0).prop_map(|excess| 1.0 + excess)
+}
+
 /// A matrix from its columns.
 pub(crate) fn matrix_of(columns: &[Vec<f64>]) -> Result<DMatrix<f64>, Error> {
     let rows = columns.first().map_or(0, Vec::len);

@@ -4,9 +4,7 @@ use nalgebra::DMatrix;
 
 use super::{Trajectory, Variant};
 use crate::Certificate;
-
-/// Beyond this a run has diverged, and the squares in the claims would overflow.
-pub(super) const LARGEST_ENTRY: f64 = 1e50;
+use crate::evaluation::LARGEST_ENTRY;
 
 /// Checks every claim that applies at each step of a run, in constant memory.
 pub struct Certifier<'a> {

@@ -20,6 +20,9 @@ pub(super) struct LowerBound {
 
 /// Confirms A2, or says why it cannot.
 pub(super) fn lower_bound(problem: &Problem, graph: &Graph) -> Result<LowerBound, Error> {
+    if !problem.prox().is_identity() {
+        return Err(Error::Unsupported("assumption A1 fails: the problem is not smooth".into()));
+    }
     let agents = 0..problem.agents();
     let unconfirmed = |cause: &str| {
         Error::Unsupported(format!("assumption A2 (a lower bound) is not confirmed: {cause}"))

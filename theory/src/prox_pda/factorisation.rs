@@ -5,7 +5,8 @@ use proxnet_solvers::Error;
 use proxnet_solvers::network::Graph;
 use proxnet_solvers::problem::Factorisation;
 
-use super::trajectory::{Operators, check_shape};
+use super::trajectory::Operators;
+use crate::evaluation::check_shape;
 use crate::{Rounded, RoundedMatrix};
 
 /// The numbers of a factorisation problem and a graph that (30) uses.

@@ -7,6 +7,7 @@ use proxnet_solvers::{Error, Schedule};
 use sprs::CsMat;
 
 use super::Constants;
+use crate::evaluation::{check_shape, evaluate};
 use crate::{Rounded, RoundedMatrix};
 
 /// The edge-by-node matrices A and B, and the Laplacians A'A and H.
@@ -153,47 +154,4 @@ impl<'a> Trajectory<'a> {
     pub fn constants(&self) -> &Constants {
         &self.constants
     }
-}
-
-pub(super) fn check_shape(points: &DMatrix<f64>, shape: (usize, usize)) -> Result<(), Error> {
-    if points.shape() == shape {
-        return Ok(());
-    }
-    Err(Error::Data(format!(
-        "expected {} columns of {} entries, but got {} of {}",
-        shape.1,
-        shape.0,
-        points.ncols(),
-        points.nrows()
-    )))
-}
-
-/// f(x) and ∇f(x), with the errors of their own terms and those that the error of x causes.
-pub(super) fn evaluate(
-    problem: &Problem,
-    lipschitz: f64,
-    x: &RoundedMatrix,
-) -> (Rounded, RoundedMatrix) {
-    let (dimension, agents) = x.values().shape();
-    let mut gradient = DMatrix::zeros(dimension, agents);
-    let (mut value, mut absolute) = (0.0, 0.0);
-    let columns = x
-        .values()
-        .as_slice()
-        .chunks_exact(dimension)
-        .zip(gradient.as_mut_slice().chunks_exact_mut(dimension));
-    for (agent, (point, out)) in columns.enumerate() {
-        problem.local_gradient(agent, point, out);
-        let local = problem.local_value(agent, point);
-        value += local;
-        absolute += local.abs();
-    }
-    let (radius, slope) = (x.values().norm(), gradient.norm());
-    // Rows whose gradients cancel leave a trace in the value: each has a slope of at most √(2Lf).
-    let gradient_terms = slope + lipschitz * radius + (2.0 * lipschitz * absolute).sqrt();
-    let value = Rounded::from_terms(value, x.values().len(), absolute + gradient_terms * radius);
-    (
-        value.with_error((slope + lipschitz * x.error()) * x.error()),
-        RoundedMatrix::from_terms(gradient, gradient_terms).with_error(lipschitz * x.error()),
-    )
 }

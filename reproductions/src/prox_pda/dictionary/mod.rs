@@ -28,7 +28,7 @@ struct Size {
 }
 
 const PAPER: Size = Size { side: 16, frequencies: 8, iterations: 1000, trials: 30 };
-const QUICK: Size = Size { side: 8, frequencies: 4, trials: 3, ..PAPER };
+const QUICK: Size = Size { iterations: 200, trials: 3, ..PAPER };
 
 fn size(options: &Options) -> Size {
     match options.scale {

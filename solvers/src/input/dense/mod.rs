@@ -120,7 +120,7 @@ impl Schema {
         let names: Vec<_> = layout.columns.iter().enumerate().map(name).collect();
         let target = match target {
             Target::Last => names.len().checked_sub(1),
-            Target::Named(wanted) => Some(
+            Target::Named(wanted) | Target::LeftOut(wanted) => Some(
                 find_column(wanted.trim(), &names, layout)
                     .map_err(|message| InputError::in_file(path, message))?,
             ),

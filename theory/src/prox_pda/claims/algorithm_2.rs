@@ -11,8 +11,7 @@ use proxnet_solvers::problem::Factorisation;
 use proxnet_solvers::run::Solver;
 use serde::{Deserialize, Serialize};
 
-use super::cases::margins;
-use crate::instances::{MAX_AGENTS, entries, graphs, magnitudes, matrix_of};
+use crate::instances::{MAX_AGENTS, entries, graphs, magnitudes, margins, matrix_of};
 use crate::prox_pda::{FactorisationConstants, FactorisationTrajectory, factorisation_potential};
 use crate::{Claim, Evidence, Property, Rounded, RoundedMatrix};
 

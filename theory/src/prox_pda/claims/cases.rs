@@ -9,8 +9,8 @@ use proxnet_solvers::{Error, Schedule};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::instances::{Setting, bounded_settings, magnitudes, settings};
-use crate::prox_pda::certifier::LARGEST_ENTRY;
+use crate::evaluation::LARGEST_ENTRY;
+use crate::instances::{Setting, bounded_settings, magnitudes, margins, settings};
 use crate::prox_pda::coverage::lower_bound;
 use crate::prox_pda::{Constants, Trajectory, Variant};
 use crate::rounded::unit;
@@ -96,11 +96,6 @@ pub(super) fn at_later_steps<S: Strategy<Value = Case> + 'static>(
 
 pub(super) fn constants_of(setting: &Setting) -> Constants {
     Case::new(setting.clone(), 1.0, 1.0).constants().expect("generated settings are valid")
-}
-
-/// Factors from just above 1 to 11, most of them close to 1, where a bound is tested hardest.
-pub(super) fn margins() -> impl Strategy<Value = f64> {
-    magnitudes(-3.0, 1.0).prop_map(|excess| 1.0 + excess)
 }
 
 /// β from 0.56 L, where the primal step is barely convex, to 1000 L; c on both sides of (13).

@@ -6,8 +6,8 @@ use proxnet_solvers::{Error, Schedule};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::cases::{Case, at_later_steps, constants_of, margins};
-use crate::instances::{bounded_settings, graphs, magnitudes};
+use super::cases::{Case, at_later_steps, constants_of};
+use crate::instances::{bounded_settings, graphs, magnitudes, margins};
 use crate::prox_pda::Variant;
 use crate::prox_pda::coverage::meets_condition_21;
 use crate::{Claim, Correction, CorrectionKind, Evidence, Property, Rounded};

@@ -3,10 +3,8 @@
 use proptest::prelude::*;
 use proxnet_solvers::Error;
 
-use super::cases::{
-    Case, at_later_steps, constants_of, margins, printed_parameters, proved_parameters,
-};
-use crate::instances::settings;
+use super::cases::{Case, at_later_steps, constants_of, printed_parameters, proved_parameters};
+use crate::instances::{margins, settings};
 use crate::prox_pda::Trajectory;
 use crate::prox_pda::Variant::{self, Exact, Linearised};
 use crate::{Claim, Correction, CorrectionKind, Evidence, Property, Rounded};

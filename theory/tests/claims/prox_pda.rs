@@ -1,4 +1,4 @@
-//! The public bounds and potentials against examples worked by hand, and the generators' reach.
+//! Prox-PDA's claims, its bounds and potentials on worked examples, and the generators' reach.
 
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
@@ -11,6 +11,20 @@ use proxnet_theory::prox_pda::{
     Constants, FactorisationConstants, Trajectory, Variant, gpda_potential, guarantee,
     optimality_gap, potential, proved_beta,
 };
+
+paper!(
+    prox_pda,
+    holds: [
+        assumption_1, algorithm_1, lemma_1, lemma_2, lemma_3, lemma_4, eq_13, potential_descent,
+        lemma_5, theorem_1, gpda_lemma_1, gpda_lemma_2, gpda_lemma_3,
+        gpda_lemma_5, gpda_theorem_1, eq_21, theorem_2, eq_23,
+        extra_equivalence, algorithm_2, eq_30, eq_30_feasible, theorem_3,
+    ],
+    corrected: [
+        first_step, eq_14, gpda_lemma_4, eq_22,
+        extra_special_case,
+    ],
+);
 
 fn scalars(curvatures: &[f64]) -> Result<Problem, Error> {
     Problem::new(

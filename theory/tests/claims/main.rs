@@ -5,8 +5,11 @@ use proxnet_theory::{Claim, claims};
 const CASES: u32 = 300;
 
 fn claim(paper: &str, name: &str) -> Claim {
-    let id = format!("{paper}/{name}").replace('_', "-");
-    claims().into_iter().find(|claim| claim.id == id).unwrap_or_else(|| panic!("no claim {id}"))
+    let id = format!("{paper}/{name}");
+    claims()
+        .into_iter()
+        .find(|claim| claim.id.replace(['-', '.'], "_") == id)
+        .unwrap_or_else(|| panic!("no claim {id}"))
 }
 
 fn assert_holds(claim: &Claim) {
@@ -23,10 +26,11 @@ fn assert_printed_form_fails(claim: &Claim) {
     assert!(violation.left - violation.right > 1e6 * violation.tolerance, "{violation}");
 }
 
+/// A test for each claim of a paper, and two for a corrected one. Names have `_` for `-` and `.`.
 macro_rules! paper {
     ($paper:ident, holds: [$($holds:ident),* $(,)?], corrected: [$($corrected:ident),* $(,)?] $(,)?) => {
-        mod $paper {
-            use super::*;
+        mod claims {
+            use crate::*;
 
             $(#[test]
             fn $holds() {
@@ -36,7 +40,7 @@ macro_rules! paper {
             })*
 
             $(mod $corrected {
-                use super::*;
+                use crate::*;
 
                 #[test]
                 fn printed_form_fails_on_its_counterexample() {
@@ -59,15 +63,4 @@ macro_rules! paper {
     };
 }
 
-paper!(
-    prox_pda,
-    holds: [
-        assumption_1, algorithm_1, lemma_1, lemma_2, lemma_3, lemma_4, eq_13, potential_descent,
-        lemma_5, theorem_1, gpda_lemma_5, gpda_theorem_1, eq_21, theorem_2, eq_23,
-        extra_equivalence, algorithm_2, eq_30, eq_30_feasible, theorem_3,
-    ],
-    corrected: [
-        first_step, eq_14, gpda_lemma_1, gpda_lemma_2, gpda_lemma_3, gpda_lemma_4, eq_22,
-        extra_special_case,
-    ],
-);
+mod prox_pda;

@@ -1,0 +1,144 @@
+//! The proximal operator of an l1 term on a set.
+
+use super::Constraint;
+use super::constraint::Set;
+use crate::error::{Error, nonnegative};
+use crate::kernels::norm;
+
+/// The convex nonsmooth part of a problem: h(x) = w ‖x‖₁ on a set, both over the leading entries of x.
+///
+/// Its prox is exact. Entry j is clip(soft(v_j, t + θ) / (1 + λ)), where θ and λ are the multipliers
+/// of the l1 ball and the ball, of which at most one is active.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Prox {
+    pub(crate) l1_weight: f64,
+    pub(crate) set: Set,
+    pub(crate) entries: usize,
+}
+
+fn soft(value: f64, threshold: f64) -> f64 {
+    value - value.max(-threshold).min(threshold)
+}
+
+impl Prox {
+    /// `l1_weight` ‖x‖₁ on the intersection of `constraints`, over the first `entries` entries of x.
+    pub fn new(entries: usize, l1_weight: f64, constraints: &[Constraint]) -> Result<Self, Error> {
+        let set = constraints.iter().try_fold(Set::EVERYTHING, |set, &constraint| {
+            Set::of(constraint).map(|other| set.intersect(other))
+        })?;
+        Ok(Self { l1_weight: nonnegative("weight", l1_weight)?, set: set.check(entries)?, entries })
+    }
+
+    /// w.
+    pub fn l1_weight(&self) -> f64 {
+        self.l1_weight
+    }
+
+    /// Whether there is a constraint.
+    pub fn is_constrained(&self) -> bool {
+        self.set != Set::EVERYTHING
+    }
+
+    /// Whether there is neither an l1 term nor a constraint.
+    pub fn is_identity(&self) -> bool {
+        self.l1_weight == 0.0 && !self.is_constrained()
+    }
+
+    /// The largest norm of the constrained entries on the set; infinite if it is unbounded.
+    pub fn radius(&self) -> f64 {
+        let Set { lower, upper, radius, l1_radius } = self.set;
+        (lower.abs().max(upper.abs()) * (self.entries as f64).sqrt()).min(radius).min(l1_radius)
+    }
+
+    /// w ‖x‖₁, without the indicator of the set.
+    pub fn value(&self, x: &[f64]) -> f64 {
+        self.l1_weight * x[..self.entries].iter().map(|entry| entry.abs()).sum::<f64>()
+    }
+
+    /// Replaces v, in `x`, by the minimiser of `step` h(z) + ‖z − v‖²/2. A step of 0 projects on the
+    /// set. It does not allocate; `scratch` is at least as long as `x`.
+    pub fn apply(&self, step: f64, x: &mut [f64], scratch: &mut [f64]) {
+        if self.is_identity() {
+            return;
+        }
+        let x = &mut x[..self.entries];
+        let threshold = step * self.l1_weight;
+        // Shrinking first is exact, because the multipliers only shrink further.
+        x.iter_mut().for_each(|entry| *entry = soft(*entry, threshold));
+        let Set { lower, upper, radius, l1_radius } = self.set;
+        let is_cone =
+            [0.0, f64::NEG_INFINITY].contains(&lower) && [0.0, f64::INFINITY].contains(&upper);
+        let (extra_threshold, scale) = if is_cone {
+            // Clipping to a cone commutes with shrinking, so the multipliers have closed forms.
+            x.iter_mut().for_each(|entry| *entry = entry.clamp(lower, upper));
+            if l1_radius <= radius {
+                (l1_ball_threshold(x, l1_radius, scratch), 1.0)
+            } else {
+                (0.0, (radius / norm(x)).min(1.0))
+            }
+        } else if radius.is_infinite() && l1_radius.is_infinite() {
+            (0.0, 1.0)
+        } else if l1_radius <= radius {
+            let largest = x.iter().fold(0.0_f64, |largest, entry| largest.max(entry.abs()));
+            let size = |theta: f64| {
+                x.iter().map(|&entry| soft(entry, theta).clamp(lower, upper).abs()).sum::<f64>()
+            };
+            (boundary(0.0, largest, |theta| size(theta) <= l1_radius), 1.0)
+        } else {
+            let size = |scale: f64| {
+                x.iter().map(|entry| (scale * entry).clamp(lower, upper).powi(2)).sum::<f64>()
+            };
+            (0.0, boundary(1.0, 0.0, |scale| size(scale) <= radius * radius))
+        };
+        if !is_cone || (extra_threshold, scale) != (0.0, 1.0) {
+            x.iter_mut().for_each(|entry| {
+                *entry = (scale * soft(*entry, extra_threshold)).clamp(lower, upper)
+            });
+        }
+    }
+}
+
+/// The feasible number nearest to `preferred`, given that `safe` is feasible. Both are at least 0,
+/// so bisecting their bit patterns ends at adjacent numbers within 64 steps.
+fn boundary(preferred: f64, safe: f64, feasible: impl Fn(f64) -> bool) -> f64 {
+    if feasible(preferred) {
+        return preferred;
+    }
+    let (mut outside, mut inside) = (preferred.to_bits(), safe.to_bits());
+    while outside.abs_diff(inside) > 1 {
+        let middle = outside.midpoint(inside);
+        *if feasible(f64::from_bits(middle)) { &mut inside } else { &mut outside } = middle;
+    }
+    f64::from_bits(inside)
+}
+
+/// The least θ ≥ 0 with Σ max(|x_j| − θ, 0) ≤ `radius`. Each round selects a median and drops half
+/// of the candidates, so the time is linear.
+fn l1_ball_threshold(x: &[f64], radius: f64, scratch: &mut [f64]) -> f64 {
+    if radius.is_infinite() {
+        return 0.0;
+    }
+    // The average excess is a lower bound on θ, and no entry below it can stay.
+    let floor = (x.iter().map(|entry| entry.abs()).sum::<f64>() - radius) / x.len() as f64;
+    if floor <= 0.0 {
+        return 0.0;
+    }
+    let mut kept = 0;
+    for size in x.iter().map(|entry| entry.abs()).filter(|&size| size >= floor) {
+        scratch[kept] = size;
+        kept += 1;
+    }
+    let (mut candidates, mut sum, mut count) = (&mut scratch[..kept], 0.0, 0.0);
+    while !candidates.is_empty() {
+        let (below, &mut pivot, above) =
+            candidates.select_nth_unstable_by(candidates.len() / 2, f64::total_cmp);
+        let (with_pivot, number) =
+            (sum + pivot + above.iter().sum::<f64>(), count + 1.0 + above.len() as f64);
+        if with_pivot - number * pivot < radius {
+            (candidates, sum, count) = (below, with_pivot, number);
+        } else {
+            candidates = above;
+        }
+    }
+    ((sum - radius) / count).max(0.0)
+}
