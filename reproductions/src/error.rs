@@ -20,6 +20,9 @@ pub enum Error {
         /// What is wrong with it.
         cause: String,
     },
+    /// The machine cannot run the experiment at this scale.
+    #[error("{0}")]
+    Resources(String),
     /// A name is not that of a [`Scale`](crate::Scale).
     #[error("unknown scale {0:?}: use `quick` or `paper`")]
     UnknownScale(String),

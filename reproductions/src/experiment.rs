@@ -6,6 +6,12 @@ use crate::harness::Context;
 use crate::report::Page;
 use crate::{Error, Finding, Monitor, Options};
 
+/// A file that the user may supply.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Input {
+    Image,
+}
+
 /// A numerical section of a paper that can be run again.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -16,8 +22,8 @@ pub struct Experiment {
     pub title: &'static str,
     /// The figures and tables that it regenerates.
     pub source: &'static str,
-    /// Whether [`Options::image`] matters to it.
-    pub(crate) reads_image: bool,
+    /// The file of the [`Options`] that matters to it.
+    pub(crate) reads: Option<Input>,
     pub(crate) check: fn(&Options) -> Result<(), Error>,
     pub(crate) run: fn(&Context<'_>) -> Result<Reproduction, Error>,
 }

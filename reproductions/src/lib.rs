@@ -17,12 +17,18 @@
 mod error;
 mod experiment;
 mod finding;
+mod gpda;
 mod harness;
 mod monitor;
+mod nestt;
 mod options;
+mod pprox_pda;
 mod prox_pda;
 pub mod report;
 mod site;
+mod sonata;
+
+use std::sync::LazyLock;
 
 pub use error::Error;
 pub use experiment::{Experiment, Reproduction};
@@ -33,5 +39,15 @@ pub use site::{Verification, write_site};
 
 /// Every experiment, in the order of the report.
 pub fn experiments() -> &'static [Experiment] {
-    &[prox_pda::classification::EXPERIMENT, prox_pda::dictionary::EXPERIMENT]
+    static ALL: LazyLock<Vec<Experiment>> = LazyLock::new(|| {
+        [
+            prox_pda::EXPERIMENTS,
+            gpda::EXPERIMENTS,
+            nestt::EXPERIMENTS,
+            pprox_pda::EXPERIMENTS,
+            sonata::EXPERIMENTS,
+        ]
+        .concat()
+    });
+    &ALL
 }

@@ -35,6 +35,7 @@ pub mod problem;
 pub mod random;
 pub mod run;
 mod schedule;
+pub mod second_order;
 
 pub use error::Error;
 pub use kernels::instruction_set;

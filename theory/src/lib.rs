@@ -25,11 +25,15 @@ mod checker;
 mod claim;
 mod evaluation;
 mod evidence;
+pub mod gpda;
 mod guarantee;
 pub mod instances;
+pub mod nestt;
 mod paper;
+pub mod pprox_pda;
 pub mod prox_pda;
 mod rounded;
+pub mod sonata;
 mod stability;
 
 pub use certificate::{Certificate, CertificateViolation};

@@ -1,6 +1,6 @@
 //! The catalogue of papers and their claims.
 
-use crate::{Claim, prox_pda};
+use crate::{Claim, gpda, nestt, pprox_pda, prox_pda, sonata};
 
 /// A paper whose claims are checked. Its texts are in the markup of [`Claim`].
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +28,7 @@ impl Paper {
 
 /// Every paper.
 pub fn papers() -> &'static [Paper] {
-    &[prox_pda::PAPER]
+    &[prox_pda::PAPER, gpda::PAPER, nestt::PAPER, pprox_pda::PAPER, sonata::PAPER]
 }
 
 /// Every claim of every paper.

@@ -1,7 +1,11 @@
 //! The algorithms that a spec can name: from a spec entry to a solver at its start.
 
 mod baselines;
+mod gpda;
+mod nestt;
+mod pprox_pda;
 mod prox_pda;
+mod sonata;
 
 use proxnet_solvers::exchange::{LocalSolver, Method};
 use proxnet_solvers::run::Solver;
@@ -83,7 +87,16 @@ impl<'a> Prepared<'a> {
 }
 
 pub fn all() -> impl Iterator<Item = &'static Algorithm> + Clone {
-    [prox_pda::ALGORITHMS, baselines::ALGORITHMS].into_iter().flatten()
+    [
+        prox_pda::ALGORITHMS,
+        gpda::ALGORITHMS,
+        nestt::ALGORITHMS,
+        pprox_pda::ALGORITHMS,
+        sonata::ALGORITHMS,
+        baselines::ALGORITHMS,
+    ]
+    .into_iter()
+    .flatten()
 }
 
 /// The algorithm that `spec` names, provided it has the parameters that `spec` gives.

@@ -3,7 +3,11 @@
 mod cases;
 mod commands;
 mod errors;
+mod gpda;
+mod nestt;
+mod pprox_pda;
 mod solve;
+mod sonata;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

@@ -6,6 +6,7 @@ use proxnet_solvers::random::{self, ChaCha8Rng};
 use proxnet_solvers::run::{Run, Solver, Status};
 use rayon::prelude::*;
 
+use crate::experiment::Input;
 use crate::{Error, Experiment, Monitor, Options};
 
 /// Iterations between reports to the monitor.
@@ -21,7 +22,7 @@ pub(crate) struct Context<'a> {
 
 impl<'a> Context<'a> {
     pub fn new(experiment: &'a Experiment, options: &Options, monitor: &'a dyn Monitor) -> Self {
-        let image = options.image.clone().filter(|_| experiment.reads_image);
+        let image = options.image.clone().filter(|_| experiment.reads == Some(Input::Image));
         Self { experiment, options: Options { image, ..options.clone() }, monitor }
     }
 

@@ -1,7 +1,11 @@
 //! Section 8 of the Prox-PDA paper (Hong, Hajinezhad and Zhao, ICML 2017).
 
-pub(crate) mod classification;
-pub(crate) mod dictionary;
+mod classification;
+mod dictionary;
+
+use crate::Experiment;
+
+pub(crate) const EXPERIMENTS: &[Experiment] = &[classification::EXPERIMENT, dictionary::EXPERIMENT];
 
 /// The radius of the random geometric graphs. The paper names no graph.
 const RADIUS: f64 = 0.5;

@@ -9,9 +9,13 @@ mod dsg;
 mod dual;
 mod extra;
 mod extra_ao;
+mod gpda;
+mod nestt;
+mod pprox_pda;
 mod prox_gpda;
 mod prox_pda;
 mod prox_pda_factorisation;
+mod sonata;
 mod subgradient_push;
 mod subproblem;
 mod tuning;
@@ -20,9 +24,13 @@ pub use constrained_prox_pda::ConstrainedProxPda;
 pub use dsg::Dsg;
 pub use extra::Extra;
 pub use extra_ao::ExtraAo;
+pub use gpda::*;
+pub use nestt::*;
+pub use pprox_pda::*;
 pub use prox_gpda::ProxGpda;
 pub use prox_pda::ProxPda;
 pub use prox_pda_factorisation::ProxPdaFactorisation;
+pub use sonata::*;
 pub use subgradient_push::SubgradientPush;
 
 /// Cuts consecutive pieces of the given lengths from the front of `buffer`.

@@ -6,9 +6,9 @@ use crate::run::Cost;
 
 /// One agent's part of a problem. Every evaluation is counted.
 pub struct Oracle<'a, P = Problem> {
-    pub(super) problem: &'a P,
+    pub(crate) problem: &'a P,
     pub(super) agent: usize,
-    pub(super) cost: &'a mut Cost,
+    pub(crate) cost: &'a mut Cost,
 }
 
 impl<P> Oracle<'_, P> {

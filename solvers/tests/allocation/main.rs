@@ -1,6 +1,10 @@
 //! No step allocates. This binary has one test, because the counter sees every thread.
 
+mod gpda;
+mod nestt;
+mod pprox_pda;
 mod prox_pda;
+mod sonata;
 
 use std::alloc::System;
 
@@ -26,5 +30,15 @@ fn check(name: &str, mut solver: impl Solver) -> Result<(), Error> {
 #[test]
 fn steps_do_not_allocate() -> Result<(), Error> {
     // Inside the pool, as in the driver.
-    rayon::scope(|_| [prox_pda::check_all].into_iter().try_for_each(|check_all| check_all()))
+    rayon::scope(|_| {
+        [
+            prox_pda::check_all,
+            gpda::check_all,
+            pprox_pda::check_all,
+            nestt::check_all,
+            sonata::check_all,
+        ]
+        .into_iter()
+        .try_for_each(|check_all| check_all())
+    })
 }

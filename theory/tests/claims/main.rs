@@ -63,4 +63,8 @@ macro_rules! paper {
     };
 }
 
+mod gpda;
+mod nestt;
+mod pprox_pda;
 mod prox_pda;
+mod sonata;

@@ -12,7 +12,7 @@ pub(crate) const EXPERIMENT: Experiment = Experiment {
     id: "prox-pda/classification",
     title: "Prox-PDA: distributed binary classification",
     source: "Section 8.1: Fig. 2, Tables 1 and 2",
-    reads_image: false,
+    reads: None,
     check: |_| Ok(()),
     run: |context| match context.options.scale {
         Scale::Quick => run(context, QUICK),

@@ -5,6 +5,7 @@ mod page;
 mod patches;
 mod runs;
 
+use crate::experiment::Input;
 use crate::harness::{Context, GreyImage};
 use crate::{Error, Experiment, Options, Reproduction, Scale};
 
@@ -12,7 +13,7 @@ pub(crate) const EXPERIMENT: Experiment = Experiment {
     id: "prox-pda/dictionary",
     title: "Prox-PDA: distributed dictionary learning",
     source: "Section 8.2: Fig. 3",
-    reads_image: true,
+    reads: Some(Input::Image),
     check: |options| image(options, size(options)).map(drop),
     run: |context| run(context, size(&context.options)),
 };

@@ -1,0 +1,5 @@
+//! GPDA.
+
+use super::Algorithm;
+
+pub(super) const ALGORITHMS: &[Algorithm] = &[];

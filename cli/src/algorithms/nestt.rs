@@ -1,0 +1,5 @@
+//! NESTT.
+
+use super::Algorithm;
+
+pub(super) const ALGORITHMS: &[Algorithm] = &[];

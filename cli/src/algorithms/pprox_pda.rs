@@ -1,0 +1,5 @@
+//! PProx-PDA.
+
+use super::Algorithm;
+
+pub(super) const ALGORITHMS: &[Algorithm] = &[];

@@ -1,0 +1,5 @@
+//! SONATA.
+
+use super::Algorithm;
+
+pub(super) const ALGORITHMS: &[Algorithm] = &[];

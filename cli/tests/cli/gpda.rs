@@ -1,0 +1,1 @@
+//! GPDA from the command line.

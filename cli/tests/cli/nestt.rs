@@ -1,0 +1,1 @@
+//! NESTT from the command line.

@@ -1,0 +1,1 @@
+//! PProx-PDA from the command line.

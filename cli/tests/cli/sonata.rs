@@ -1,0 +1,1 @@
+//! SONATA from the command line.

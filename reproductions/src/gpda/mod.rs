@@ -1,0 +1,5 @@
+//! GPDA.
+
+use crate::Experiment;
+
+pub(crate) const EXPERIMENTS: &[Experiment] = &[];

@@ -1,0 +1,5 @@
+//! NESTT.
+
+use crate::Experiment;
+
+pub(crate) const EXPERIMENTS: &[Experiment] = &[];

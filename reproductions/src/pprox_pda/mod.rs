@@ -1,0 +1,5 @@
+//! PProx-PDA.
+
+use crate::Experiment;
+
+pub(crate) const EXPERIMENTS: &[Experiment] = &[];

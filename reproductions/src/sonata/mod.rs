@@ -1,0 +1,5 @@
+//! SONATA.
+
+use crate::Experiment;
+
+pub(crate) const EXPERIMENTS: &[Experiment] = &[];

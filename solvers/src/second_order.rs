@@ -1,0 +1,1 @@
+//! The second-order test of a stationary point.

@@ -1,0 +1,7 @@
+//! GPDA.
+
+use proxnet_solvers::Error;
+
+pub fn check_all() -> Result<(), Error> {
+    Ok(())
+}

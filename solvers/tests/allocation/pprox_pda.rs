@@ -1,0 +1,7 @@
+//! PProx-PDA.
+
+use proxnet_solvers::Error;
+
+pub fn check_all() -> Result<(), Error> {
+    Ok(())
+}

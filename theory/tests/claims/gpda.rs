@@ -1,0 +1,1 @@
+//! GPDA's claims.

@@ -1,0 +1,1 @@
+//! NESTT's claims.

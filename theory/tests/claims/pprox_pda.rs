@@ -1,0 +1,1 @@
+//! PProx-PDA's claims.

@@ -1,0 +1,1 @@
+//! SONATA's claims.
