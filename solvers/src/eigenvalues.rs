@@ -3,6 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 use rand_distr::{Distribution, StandardNormal};
 
+use crate::error::finite;
 use crate::random::stream;
 
 /// Also the largest order that is solved exactly, since forming that matrix takes as many products.
@@ -12,6 +13,12 @@ const LANCZOS_STEPS: usize = 150;
 /// probability at most 1.648 √n exp(−√ε (2k − 1)) (Kuczyński and Woźniakowski, 1992). With this ε
 /// that is under 1e-9 up to n = 1e7.
 const LANCZOS_SHORTFALL: f64 = 0.01;
+
+/// The largest order at which the smallest eigenvalue comes from the whole matrix.
+const DENSE_ORDER: usize = 300;
+
+/// The chance that a random start hides an eigenvalue that we declare absent.
+const MISS: f64 = 1e-4;
 
 /// The eigenvalues of a finite symmetric matrix, in ascending order.
 pub(crate) fn ascending(matrix: &DMatrix<f64>) -> Vec<f64> {
@@ -46,34 +53,161 @@ pub(crate) fn largest_bound(order: usize, apply: impl Fn(&[f64], &mut [f64])) ->
     matrix.symmetric_eigenvalues().max().max(0.0) * margin
 }
 
-/// The tridiagonal Lanczos matrix. Lost orthogonality only repeats eigenvalues, so no basis is kept.
+/// The tridiagonal Lanczos matrix.
 fn lanczos(order: usize, apply: impl Fn(&[f64], &mut [f64])) -> DMatrix<f64> {
-    let mut rng = stream(0, 0, "lanczos");
-    let mut current =
-        DVector::<f64>::from_fn(order, |_, _| StandardNormal.sample(&mut rng)).normalize();
-    let mut previous = DVector::zeros(order);
-    let mut next = DVector::zeros(order);
-    let mut tridiagonal = DMatrix::zeros(LANCZOS_STEPS + 1, LANCZOS_STEPS + 1);
-    let mut coupling = 0.0;
-    let mut steps = 0;
-    while steps < LANCZOS_STEPS {
-        apply(current.as_slice(), next.as_mut_slice());
-        let size = next.norm();
-        next.axpy(-coupling, &previous, 1.0);
-        let diagonal = next.dot(&current);
-        next.axpy(-diagonal, &current, 1.0);
-        coupling = next.norm();
-        tridiagonal[(steps, steps)] = diagonal;
-        tridiagonal[(steps + 1, steps)] = coupling;
-        tridiagonal[(steps, steps + 1)] = coupling;
-        steps += 1;
-        if coupling <= 1e-12 * size {
-            break;
-        }
-        std::mem::swap(&mut previous, &mut current);
-        current.axpy(1.0 / coupling, &next, 0.0);
+    let mut recurrence = Lanczos::new(order);
+    while recurrence.rows.len() < LANCZOS_STEPS && !recurrence.exhausted {
+        recurrence.step(|v, out| apply(v.as_slice(), out.as_mut_slice()));
     }
-    tridiagonal.resize(steps, steps, 0.0)
+    let rows = recurrence.rows;
+    DMatrix::from_fn(rows.len(), rows.len(), |i, j| match i.abs_diff(j) {
+        0 => rows[i].0,
+        1 => rows[i.min(j)].1,
+        _ => 0.0,
+    })
+}
+
+/// Lanczos' recurrence from a fixed random start. Lost orthogonality only repeats eigenvalues, so
+/// no basis is kept.
+struct Lanczos {
+    /// The newest vector of the basis.
+    current: DVector<f64>,
+    previous: DVector<f64>,
+    next: DVector<f64>,
+    /// Each diagonal entry of the tridiagonal matrix T, with its coupling to the next row.
+    rows: Vec<(f64, f64)>,
+    /// Whether the basis spans an invariant subspace, so that no step can follow.
+    exhausted: bool,
+}
+
+impl Lanczos {
+    fn new(order: usize) -> Self {
+        let mut rng = stream(0, 0, "lanczos");
+        let start = DVector::<f64>::from_fn(order, |_, _| StandardNormal.sample(&mut rng));
+        Self {
+            current: start.normalize(),
+            previous: DVector::zeros(order),
+            next: DVector::zeros(order),
+            rows: Vec::new(),
+            exhausted: false,
+        }
+    }
+
+    fn step(&mut self, apply: impl Fn(&DVector<f64>, &mut DVector<f64>)) {
+        let Self { current, previous, next, rows, exhausted } = self;
+        apply(current, next);
+        let size = next.norm();
+        next.axpy(-rows.last().map_or(0.0, |row| row.1), previous, 1.0);
+        let diagonal = next.dot(current);
+        next.axpy(-diagonal, current, 1.0);
+        let coupling = next.norm();
+        rows.push((diagonal, coupling));
+        *exhausted = coupling <= 1e-12 * size || !coupling.is_finite();
+        std::mem::swap(previous, current);
+        current.axpy(1.0 / coupling, next, 0.0);
+    }
+
+    /// The pivots of T − `shift` I, if it is positive definite.
+    fn pivots(&self, shift: f64) -> Option<Vec<f64>> {
+        let mut carried = 0.0;
+        let pivots = self.rows.iter().map(|&(diagonal, coupling)| {
+            let pivot = diagonal - shift - carried;
+            carried = coupling * (coupling / pivot);
+            (pivot > 0.0).then_some(pivot)
+        });
+        pivots.collect()
+    }
+
+    /// Whether the operator has no eigenvalue at or below `floor`, but for a chance of `MISS`.
+    ///
+    /// The next basis vector is p(H) times the start, with p(t) = det(t − T) / Π couplings, and has
+    /// length 1. So the start's share of such an eigenvector is at most 1/|p(`floor`)|, and a random
+    /// share is below s with a chance under s √order.
+    fn rules_out(&self, floor: f64) -> bool {
+        self.pivots(floor).is_some_and(|pivots| {
+            let growth = pivots.iter().zip(&self.rows).map(|(pivot, row)| (pivot / row.1).ln());
+            growth.sum::<f64>() >= ((self.current.len() as f64).sqrt() / MISS).ln()
+        })
+    }
+
+    /// The smallest eigenvalue of T, by bisection, from just below.
+    fn lowest_value(&self) -> f64 {
+        let largest = self.rows.iter().map(|row| row.0.abs().max(row.1)).fold(0.0, f64::max);
+        let mut high = 4.0 * largest.max(1e-100);
+        let mut low = -high;
+        for _ in 0..50 {
+            let middle = low.midpoint(high);
+            *if self.pivots(middle).is_some() { &mut low } else { &mut high } = middle;
+        }
+        low
+    }
+
+    /// Its eigenvector, by inverse iteration.
+    fn lowest_vector(&self) -> Option<DVector<f64>> {
+        let pivots = self.pivots(self.lowest_value())?;
+        let mut vector = DVector::from_fn(pivots.len(), |i, _| f64::from(i == 0));
+        for _ in 0..3 {
+            for i in 1..pivots.len() {
+                vector[i] -= self.rows[i - 1].1 / pivots[i - 1] * vector[i - 1];
+            }
+            let mut below = 0.0;
+            for i in (0..pivots.len()).rev() {
+                below = (vector[i] - self.rows[i].1 * below) / pivots[i];
+                vector[i] = below;
+            }
+            vector.normalize_mut();
+        }
+        Some(vector)
+    }
+}
+
+/// An approximate eigenvector for the smallest eigenvalue of an operator.
+pub(crate) struct Lowest {
+    /// It has unit length.
+    pub(crate) vector: DVector<f64>,
+    /// False if an eigenvalue at or below the noise may have been missed.
+    pub(crate) none_missed: bool,
+}
+
+/// Finds the lowest mode of a symmetric operator, as far as needed to tell its sign, in at most
+/// `products` products that are each wrong by up to `noise`. `None` if one is not finite.
+pub(crate) fn smallest(
+    order: usize,
+    products: usize,
+    noise: f64,
+    apply: impl Fn(&DVector<f64>) -> DVector<f64>,
+) -> Option<Lowest> {
+    if order <= products.min(DENSE_ORDER) {
+        let matrix = matrix_of(order, |v, out| {
+            out.copy_from_slice(apply(&DVector::from_column_slice(v)).as_slice());
+        });
+        finite("the operator", &matrix).ok()?;
+        let eigen = (matrix.transpose() * 0.5 + matrix * 0.5).symmetric_eigen();
+        let vector = eigen.eigenvectors.column(eigen.eigenvalues.imin()).into();
+        return Some(Lowest { vector, none_missed: true });
+    }
+    let apply = |v: &DVector<f64>, out: &mut DVector<f64>| *out = apply(v);
+    let mut first = Lanczos::new(order);
+    let mut earlier = f64::INFINITY;
+    while first.rows.len() < products / 2 && !first.exhausted {
+        first.step(apply);
+        if first.rows.len().is_multiple_of(10) {
+            let value = first.lowest_value();
+            let settled = earlier - value <= 0.01 * value.abs() + noise;
+            if settled && (value <= noise || first.rules_out(noise)) {
+                break;
+            }
+            earlier = value;
+        }
+    }
+    finite("the operator", first.rows.iter().map(|row| &row.1)).ok()?;
+    // The basis was not kept, so a second pass makes it again.
+    let (mut second, mut vector) = (Lanczos::new(order), DVector::zeros(order));
+    for &weight in &first.lowest_vector()? {
+        vector.axpy(weight, &second.current, 1.0);
+        second.step(apply);
+    }
+    Some(Lowest { vector: vector.normalize(), none_missed: first.rules_out(noise) })
 }
 
 #[cfg(test)]

@@ -1,0 +1,217 @@
+//! Gradient ADMM for agents around a centre.
+
+use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
+
+use super::tuning;
+use crate::algorithms::pieces;
+use crate::error::{finite, positive};
+use crate::exchange::{Model, worthwhile_threads};
+use crate::problem::Problem;
+use crate::run::{Cost, Solver};
+use crate::{Error, Schedule};
+
+/// Gradient ADMM, (41) of the GPDA paper, for global consensus: x_i = y, with g = 0.
+///
+/// ```text
+/// x_i⁺ = x_i − (∇f_i(x_i) + λ_i + ρ(x_i − y))/β
+/// y⁺   = y + Σ (λ_i + ρ(x_i⁺ − y))/β
+/// λ_i⁺ = λ_i + ρ(x_i⁺ − y⁺),    λ⁰ = 0
+/// ```
+///
+/// ```
+/// use proxnet_solvers::nalgebra::{dmatrix, dvector};
+/// use proxnet_solvers::problem::{Problem, Quadratic};
+/// use proxnet_solvers::{algorithms::Gadmm, run::Run};
+///
+/// let losses = [-1.0, -3.0].map(|c| Quadratic::new(dmatrix![1.0], dvector![c]));
+/// let problem = Problem::new(losses.into_iter().collect::<Result<Vec<_>, _>>()?)?;
+/// let mut solver = Gadmm::auto(&problem)?.start(&problem, &dmatrix![0.0])?;
+/// assert!((Run::default().solve(&mut solver)?.solution[0] - 2.0).abs() < 1e-8);
+/// # Ok::<(), proxnet_solvers::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Gadmm {
+    beta: Schedule,
+    rho: Schedule,
+}
+
+/// The largest eigenvalue of C'C for the constraint C = [I, −1]. The other non-zero ones are 1.
+fn kappa(problem: &Problem) -> f64 {
+    problem.agents() as f64 + 1.0
+}
+
+impl Gadmm {
+    /// The method with primal steps 1/`beta` and penalty `rho`, each a number or a [`Schedule`].
+    pub fn new(beta: impl Into<Schedule>, rho: impl Into<Schedule>) -> Result<Self, Error> {
+        Ok(Self { beta: beta.into().validate("beta")?, rho: rho.into().validate("rho")? })
+    }
+
+    /// Constant parameters that work in practice.
+    pub fn auto(problem: &Problem) -> Result<Self, Error> {
+        Self::auto_with_rho(problem, tuning::rho(problem, 1.0, kappa(problem)))
+    }
+
+    /// As [`auto`](Gadmm::auto), for a given penalty.
+    pub fn auto_with_rho(problem: &Problem, rho: f64) -> Result<Self, Error> {
+        Self::new(tuning::beta(problem, positive("rho", rho)?, kappa(problem)), rho)
+    }
+
+    /// The inverse of the primal steps.
+    pub fn beta(&self) -> Schedule {
+        self.beta
+    }
+
+    /// The penalty, which is also the dual step.
+    pub fn rho(&self) -> Schedule {
+        self.rho
+    }
+
+    /// Starts each agent at its column of `start`, or all at its only column, and the centre at
+    /// their mean.
+    pub fn start<'a>(
+        self,
+        problem: &'a Problem,
+        start: &DMatrix<f64>,
+    ) -> Result<GadmmSolver<'a>, Error> {
+        if problem.needs_prox() {
+            return Err(Error::Unsupported(
+                "it takes no nonsmooth penalty and no constraint".into(),
+            ));
+        }
+        let (d, agents) = problem.shape();
+        if start.shape() != (d, 1) && start.shape() != (d, agents) {
+            return Err(Error::Data(format!(
+                "the start must be {d} x 1 or {d} x {agents}, but it is {} x {}",
+                start.nrows(),
+                start.ncols()
+            )));
+        }
+        finite("the start", start)?;
+        let mut states = DMatrix::zeros(3 * d, agents);
+        for agent in 0..agents {
+            states.view_mut((0, agent), (d, 1)).copy_from(&start.column(agent % start.ncols()));
+        }
+        Ok(GadmmSolver {
+            method: self,
+            problem,
+            states: states.data.into(),
+            centre: start.column_mean(),
+            beta: 0.0,
+            rho: 0.0,
+            threads: worthwhile_threads(problem),
+            cost: Cost::default(),
+            iteration: 0,
+        })
+    }
+}
+
+/// [`Gadmm`] at work. Its solution is the centre's point y.
+///
+/// In one round the centre sends y to every agent and gets one vector back. The iterates are the
+/// same to the bit for any number of threads.
+pub struct GadmmSolver<'a> {
+    method: Gadmm,
+    problem: &'a Problem,
+    /// For each agent: x_i, λ_i, and its message to the centre.
+    states: Vec<f64>,
+    centre: DVector<f64>,
+    /// The parameters that produced the current iterate; 0 at the start.
+    beta: f64,
+    rho: f64,
+    threads: usize,
+    cost: Cost,
+    iteration: u64,
+}
+
+impl GadmmSolver<'_> {
+    /// Splits the agents into at most this many blocks, whatever the size of the problem.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads: threads.clamp(1, self.agents()), ..self }
+    }
+
+    /// Sends y to every agent, lets it `act` on its state with its gradient in the place of its
+    /// message, and counts all that.
+    fn round(&mut self, act: impl Fn(&[f64], [&mut [f64]; 3]) + Sync) {
+        let (problem, centre) = (self.problem, self.centre.as_slice());
+        let (d, agents) = problem.shape();
+        let block_size = agents.div_ceil(self.threads);
+        let run_block = |(block, states): (usize, &mut [f64])| {
+            for (agent, state) in (block * block_size..).zip(states.chunks_exact_mut(3 * d)) {
+                let [x, dual, message] = pieces(state, [d; 3]);
+                problem.local_gradient(agent, x, message);
+                act(centre, [x, dual, message]);
+            }
+        };
+        if self.threads == 1 {
+            run_block((0, &mut self.states));
+        } else {
+            self.states.par_chunks_mut(3 * d * block_size).enumerate().for_each(run_block);
+        }
+        self.cost.gradient_evaluations += agents as u64;
+        self.cost.rounds += 1;
+        self.cost.floats_sent += (2 * agents * d) as u64;
+    }
+}
+
+impl Solver for GadmmSolver<'_> {
+    fn step(&mut self) -> Result<(), Error> {
+        self.iteration += 1;
+        let previous_rho = self.rho;
+        self.beta = self.method.beta.next(self.iteration, self.beta);
+        self.rho = self.method.rho.next(self.iteration, self.rho);
+        let (step, rho) = (self.beta.recip(), self.rho);
+        self.round(|centre, [x, dual, message]| {
+            for (((x, dual), message), y) in x.iter_mut().zip(dual).zip(message).zip(centre) {
+                // The last iterate's dual step needs this y, so it is taken here, one call late.
+                *dual += previous_rho * (*x - y);
+                *x -= step * (*message + *dual + rho * (*x - y));
+                *message = *dual + rho * (*x - y);
+            }
+        });
+        // The messages nearly cancel, so they are summed, in the first one, before they meet y.
+        let d = self.centre.len();
+        let mut messages = self.states.chunks_exact_mut(3 * d).map(|state| &mut state[2 * d..]);
+        if let Some(sum) = messages.next() {
+            for message in messages {
+                sum.iter_mut().zip(&*message).for_each(|(sum, entry)| *sum += entry);
+            }
+            self.centre.iter_mut().zip(&*sum).for_each(|(y, sum)| *y += step * sum);
+        }
+        Ok(())
+    }
+
+    fn iteration(&self) -> u64 {
+        self.iteration
+    }
+
+    fn agents(&self) -> usize {
+        self.problem.agents()
+    }
+
+    fn point(&self, agent: usize) -> &[f64] {
+        let d = self.centre.len();
+        &self.states[3 * d * agent..][..d]
+    }
+
+    fn solution(&self) -> DVector<f64> {
+        self.centre.clone()
+    }
+
+    fn objective(&self) -> f64 {
+        self.problem.objective(self.centre.as_slice())
+    }
+
+    fn stationarity(&self) -> f64 {
+        self.problem.stationarity(self.centre.as_slice())
+    }
+
+    fn cost(&self) -> Cost {
+        self.cost
+    }
+
+    fn threads(&self) -> usize {
+        self.threads
+    }
+}

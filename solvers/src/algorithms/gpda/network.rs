@@ -1,0 +1,94 @@
+//! GPDA on a network.
+
+use super::tuning;
+use crate::algorithms::{dual, pieces};
+use crate::error::positive;
+use crate::exchange::{Layout, Method, Turn};
+use crate::network::Network;
+use crate::problem::Problem;
+use crate::{Error, Schedule};
+
+/// GPDA, (18) of the GPDA paper, where A is the incidence matrix of the network:
+///
+/// ```text
+/// x⁺ = x − (∇f(x) + A'λ + ρA'Ax)/β,    λ⁺ = λ + ρAx⁺,    λ⁰ = 0
+/// ```
+///
+/// Unlike [`ProxGpda`](crate::algorithms::ProxGpda), its step 1/β is free of the penalty ρ and of
+/// the degrees. [`ConstrainedGpda`](super::ConstrainedGpda) takes any A and any λ⁰.
+///
+/// ```
+/// use proxnet_solvers::nalgebra::{dmatrix, dvector};
+/// use proxnet_solvers::network::{Graph, Network};
+/// use proxnet_solvers::problem::{Problem, Quadratic};
+/// use proxnet_solvers::{algorithms::Gpda, exchange::LocalSolver, run::Run};
+///
+/// // One agent's function is concave, but the sum is x² − 2x.
+/// let convex = Quadratic::new(dmatrix![3.0], dvector![0.0])?;
+/// let problem = Problem::new([convex, Quadratic::new(dmatrix![-1.0], dvector![-2.0])?])?;
+/// let network = Network::new(Graph::path(2)?)?;
+/// let method = Gpda::auto(&problem, &network)?;
+/// let outcome = Run::default().solve(&mut LocalSolver::new(method, &problem, &network, &dmatrix![0.0])?)?;
+/// assert!((outcome.solution[0] - 1.0).abs() < 1e-8);
+/// # Ok::<(), proxnet_solvers::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Gpda {
+    beta: Schedule,
+    rho: Schedule,
+}
+
+impl Gpda {
+    /// The method with primal step 1/`beta` and penalty `rho`, each a number or a [`Schedule`].
+    pub fn new(beta: impl Into<Schedule>, rho: impl Into<Schedule>) -> Result<Self, Error> {
+        Ok(Self { beta: beta.into().validate("beta")?, rho: rho.into().validate("rho")? })
+    }
+
+    /// Constant parameters a little inside the edge of stability.
+    pub fn auto(problem: &Problem, network: &Network) -> Result<Self, Error> {
+        let spectrum = network.edge_graph()?.spectrum()?;
+        let rho = tuning::rho(problem, spectrum.connectivity, spectrum.laplacian_largest);
+        Self::auto_with_rho(problem, network, rho)
+    }
+
+    /// As [`auto`](Gpda::auto), for a given penalty.
+    pub fn auto_with_rho(problem: &Problem, network: &Network, rho: f64) -> Result<Self, Error> {
+        let kappa = network.edge_graph()?.spectrum()?.laplacian_largest;
+        Self::new(tuning::beta(problem, positive("rho", rho)?, kappa), rho)
+    }
+
+    /// The inverse of the primal step.
+    pub fn beta(&self) -> Schedule {
+        self.beta
+    }
+
+    /// The penalty, which is also the dual step.
+    pub fn rho(&self) -> Schedule {
+        self.rho
+    }
+}
+
+impl Method for Gpda {
+    type Cache = ();
+
+    fn layout(&self, problem: &Problem, network: &Network) -> Result<Layout, Error> {
+        network.edge_graph()?;
+        let d = problem.dimension();
+        Ok(Layout::new(2 * d + 2, d).with_scratch(2 * d))
+    }
+
+    fn update(&self, mut turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {
+        let d = turn.oracle.dimension();
+        let [x, dual, beta, rho] = pieces(turn.state, [d, d, 1, 1]);
+        let [pull, gradient] = pieces(turn.scratch, [d, d]);
+        // The dual step and pull = A'λ + ρA'Ax are Prox-PDA's, with ρ for its β.
+        dual::advance(&self.rho, turn.iteration, &turn.inbox, &mut rho[0], dual, pull);
+        beta[0] = self.beta.next(turn.iteration, beta[0]);
+        turn.oracle.gradient(x, gradient);
+        let step = beta[0].recip();
+        for ((x, gradient), pull) in x.iter_mut().zip(&*gradient).zip(&*pull) {
+            *x -= step * (gradient + pull);
+        }
+        Ok(())
+    }
+}

@@ -1,1 +1,0 @@
-//! The second-order test of a stationary point.
