@@ -1,0 +1,65 @@
+//! Whether our rules cover a given problem and parameters.
+
+use nalgebra::DMatrix;
+use proxnet_solvers::problem::Problem;
+use proxnet_solvers::{Error, Schedule};
+
+use super::Constants;
+use crate::Guarantee;
+
+/// Confirms that the objective is smooth and bounded below, or says why it cannot.
+///
+/// Our rules need the bound only where the agents agree, so single agents may be unbounded.
+pub fn check_assumptions(problem: &Problem) -> Result<(), Error> {
+    if !problem.prox().is_identity() {
+        return Err(Error::Unsupported("the problem is not smooth and unconstrained".into()));
+    }
+    let mut agents = 0..problem.agents();
+    if agents.clone().all(|agent| problem.local_lower_bound(agent).is_some()) {
+        return Ok(());
+    }
+    let total = agents.try_fold(None, |total: Option<DMatrix<f64>>, agent| {
+        let q = problem.local_quadratic(agent)?.q().clone();
+        Some(Some(total.map_or_else(|| q.clone(), |total| total + &q)))
+    });
+    // Rounding can make a singular sum look definite, so it needs a margin.
+    let margin = 1e-9 * problem.lipschitz() * problem.agents() as f64;
+    let cause = match total.flatten() {
+        Some(total) if total.symmetric_eigenvalues().min() > margin => return Ok(()),
+        Some(_) => "the sum of the quadratics is not positive definite",
+        None => "some f_i has no known lower bound",
+    };
+    Err(Error::Unsupported(format!("a lower bound on the objective is not confirmed: {cause}")))
+}
+
+/// Whether our rule R1 or R2, whichever `constants` are for, covers these parameters.
+///
+/// It trusts the problem's Lipschitz constants. What it promises is first-order stationarity: the
+/// escape from saddles is proved only for random duals, and the distributed forms start them at 0.
+pub fn guarantee(
+    problem: &Problem,
+    constants: &Constants,
+    beta: Schedule,
+    rho: Schedule,
+) -> Guarantee {
+    if let Err(error) = check_assumptions(problem) {
+        return Guarantee::not_covered(error.to_string());
+    }
+    let rule = constants.rule();
+    let (Some(beta), Some(rho)) = (beta.constant(), rho.constant()) else {
+        return Guarantee::not_covered(format!("{rule} needs constant beta and rho"));
+    };
+    let (least_rho, least_beta) = (constants.least_rho(), constants.least_beta(rho));
+    if constants.allow(beta, rho) {
+        let claim = if constants.blocks.is_some() { "3.1" } else { "2.1" };
+        return Guarantee::covered(format!(
+            "{rule}, which we derived for the GPDA paper's Claim {claim}: rho >= {least_rho:.3e} and beta >= {least_beta:.3e}. It gives stationarity; escape from saddles is proved only for random duals, and these start at 0"
+        ));
+    }
+    let (name, value, least) =
+        if rho < least_rho { ("rho", rho, least_rho) } else { ("beta", beta, least_beta) };
+    Guarantee::not_covered(format!(
+        "{name} = {value:.3e} is {:.3} times too small for {rule}, which needs {name} >= {least:.3e}",
+        least / value
+    ))
+}
