@@ -1,7 +1,7 @@
 //! Plots show what happened, whatever the data.
 
 use proptest::prelude::*;
-use proxnet_reproductions::report::{Plot, Series};
+use proxnet_reproductions::report::{Contours, Plot, Series};
 
 fn plot(values: &[f64]) -> Plot {
     let points = values.iter().enumerate().map(|(x, &y)| (x as f64, y));
@@ -79,6 +79,29 @@ fn long_runs_give_small_files_and_keep_their_spikes() {
     assert_eq!(heights.len(), 3);
 }
 
+#[test]
+fn contours_widen_the_axes_and_are_explained() {
+    let with = |function: fn(f64, f64) -> f64| {
+        let contours = Contours::new("<f>", (-40.0, 40.0), (0.0, 1.0), [-5.0, 5.0, 99.0], function);
+        plot(&[0.2, 0.4]).contours(contours).to_svg()
+    };
+    let svg = with(|x, _| x);
+    assert_eq!(svg.matches("<path").count(), 2);
+    assert!(labels(&svg).contains(&"−40") && svg.contains("&lt;f&gt;, from -5 to 5"));
+    assert!(with(|_, _| f64::NAN).contains("crosses none of its levels"));
+}
+
+#[test]
+fn a_trajectory_may_turn_back_and_shows_its_direction() {
+    let path = Series::new("", [(0.0, 0.0), (2.0, 1.0), (1.0, 2.0), (0.0, 1.0)]);
+    let [plain, marked] =
+        [path.clone(), path.trajectory()].map(|path| Plot::new("", "", "").series(path).to_svg());
+    assert_eq!(blue_lines(&marked)[0].len(), 4);
+    for element in ["<circle", "<polygon"] {
+        assert_eq!([&plain, &marked].map(|svg| svg.matches(element).count()), [0, 1]);
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), failure_persistence: None, cases: 1000, ..ProptestConfig::default() })]
 
@@ -89,7 +112,7 @@ proptest! {
         (log_x, log_y, markers) in any::<(bool, bool, bool)>(),
     ) {
         let series = Series::new("s", points).band(band);
-        let plot = Plot::new("t", "x", "y").series(if markers { series.markers_only() } else { series });
+        let plot = Plot::new("t", "x", "y").series(if markers { series.markers_only() } else { series.trajectory() });
         let plot = if log_x { plot.log_x() } else { plot };
         let svg = if log_y { plot.log_y() } else { plot }.to_svg();
         prop_assert!(!svg.contains("NaN") && svg.matches("</svg>").count() == 1);

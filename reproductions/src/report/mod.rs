@@ -40,7 +40,7 @@ pub use files::write_atomically;
 pub use number::format_number;
 pub use page::Page;
 pub use picture::Picture;
-pub use plot::{Plot, Series};
+pub use plot::{Contours, Plot, Series};
 pub use site::Site;
 pub use table::Table;
 pub use text::{Text, Tone};

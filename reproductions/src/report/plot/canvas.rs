@@ -79,6 +79,46 @@ impl Canvas {
         });
     }
 
+    /// Many separate strokes as one element, which keeps the file small.
+    pub fn strokes(
+        &mut self,
+        strokes: impl Iterator<Item = [Point; 2]>,
+        RGBColor(r, g, b): RGBColor,
+    ) {
+        let stroke = |[from, to]: [Point; 2]| {
+            format!("M{} {} {} {}", units(from.0), units(from.1), units(to.0), units(to.1))
+        };
+        self.elements += &format!(
+            "<path fill=\"none\" stroke=\"#{r:02X}{g:02X}{b:02X}\" stroke-width=\"{}\" d=\"{}\"/>\n",
+            units(1.0),
+            strokes.map(stroke).collect::<String>()
+        );
+    }
+
+    /// An arrowhead halfway along `line`, unless that is too short to carry one.
+    pub fn arrowhead(&mut self, line: &[Point], colour: RGBColor) {
+        let pieces =
+            line.windows(2).map(|ends| (ends[0], (ends[1].0 - ends[0].0, ends[1].1 - ends[0].1)));
+        let mut remaining = pieces.clone().map(|(_, (dx, dy))| dx.hypot(dy)).sum::<f64>() / 2.0;
+        if remaining < 10.0 {
+            return;
+        }
+        for ((x, y), (dx, dy)) in pieces {
+            let length = dx.hypot(dy);
+            if length >= remaining {
+                let (dx, dy) = (dx / length, dy / length);
+                let corners = [(6.0, 0.0), (-5.0, 4.5), (-5.0, -4.5)].map(|(along, across)| {
+                    (
+                        x + (remaining + along) * dx - across * dy,
+                        y + (remaining + along) * dy + across * dx,
+                    )
+                });
+                return self.draw(|area| area.draw(&Polygon::new(path(&corners), colour)));
+            }
+            remaining -= length;
+        }
+    }
+
     pub fn band(&mut self, outline: &[Point], colour: RGBColor) {
         self.draw(|area| area.draw(&Polygon::new(path(outline), colour.mix(0.15))));
     }

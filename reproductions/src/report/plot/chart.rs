@@ -3,11 +3,11 @@
 use plotters::style::text_anchor::HPos;
 
 use super::{
-    Plot,
+    Contours, Plot,
     axis::{Axis, Tick},
     canvas::{Canvas, Font, Point, WIDTH},
     legend,
-    style::{GRID, INK, MUTED, Mark},
+    style::{CONTOUR, GRID, INK, MUTED, Mark},
     trace::{Trace, thinned},
 };
 
@@ -36,14 +36,16 @@ pub(super) fn draw(plot: &Plot) -> String {
     centred_lines(&mut canvas, &title, TITLE, (centre.min(WIDTH / 2.0 + 50.0), MARGIN));
     let y_label_at = (MARGIN, frame.top.midpoint(frame.bottom));
     canvas.upright(y_label_at, |canvas| centred_lines(canvas, &y_label, LABEL, y_label_at));
-    frame.draw_axes(&mut canvas);
+    frame.draw_axes(&mut canvas, plot.contours.is_none());
     canvas.clipped(frame.top - 1.0, frame.bottom + 1.0, |canvas| {
+        plot.contours.iter().for_each(|contours| frame.draw_contours(canvas, contours));
         // All bands go under all lines.
         traces.iter().for_each(|trace| frame.draw_band(canvas, trace));
         traces.iter().for_each(|trace| frame.draw_points(canvas, trace));
     });
     traces.iter().for_each(|trace| frame.draw_warnings(&mut canvas, trace));
-    if traces.iter().all(|trace| trace.points.is_empty()) {
+    let has_contours = plot.contours.as_ref().is_some_and(|contours| !contours.lines.is_empty());
+    if !has_contours && traces.iter().all(|trace| trace.points.is_empty()) {
         canvas.text("no data to draw", (centre, y_label_at.1), LABEL, HPos::Center);
     }
 
@@ -51,7 +53,14 @@ pub(super) fn draw(plot: &Plot) -> String {
     let x_label_top = frame.bottom + 28.0;
     centred_lines(&mut canvas, &x_label, LABEL, (centre, x_label_top));
     let legend_top = x_label_top + x_label.len() as f64 * LINE_HEIGHT + 8.0;
-    let end = legend::draw(&mut canvas, &traces, frame.left, WIDTH - MARGIN, legend_top);
+    let end = legend::draw(
+        &mut canvas,
+        &traces,
+        plot.contours.as_ref(),
+        frame.left,
+        WIDTH - MARGIN,
+        legend_top,
+    );
     canvas.finish(end + MARGIN, &plot.description())
 }
 
@@ -68,9 +77,18 @@ struct Frame {
 impl Frame {
     fn new(plot: &Plot, traces: &[Trace], title_lines: usize, y_label_lines: usize) -> Self {
         let (low, high) = plot.y_limits.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
-        let y_values = traces.iter().flat_map(Trace::y_values).map(|y| y.max(low).min(high));
-        let x = Axis::covering(plot.x_scale, traces.iter().flat_map(Trace::x_values), 0.02);
-        let y = Axis::covering(plot.y_scale, y_values, 0.05);
+        let contours = || plot.contours.iter();
+        let x_values = traces
+            .iter()
+            .flat_map(Trace::x_values)
+            .chain(contours().flat_map(|lines| lines.x_range));
+        let y_values = traces
+            .iter()
+            .flat_map(Trace::y_values)
+            .chain(contours().flat_map(|lines| lines.y_range));
+        let x = Axis::covering(plot.x_scale, x_values, 0.02);
+        let y_margin = if plot.contours.is_some() { 0.02 } else { 0.05 };
+        let y = Axis::covering(plot.y_scale, y_values.map(|y| y.max(low).min(high)), y_margin);
         let top = MARGIN + title_lines as f64 * LINE_HEIGHT + 10.0;
         let left = MARGIN + y_label_lines as f64 * LINE_HEIGHT + widest(&y.ticks()) + 14.0;
         let right = WIDTH - MARGIN - widest(&x.ticks()) / 2.0;
@@ -94,14 +112,16 @@ impl Frame {
         (self.across(across), self.up(up))
     }
 
-    fn draw_axes(&self, canvas: &mut Canvas) {
+    fn draw_axes(&self, canvas: &mut Canvas, with_grid: bool) {
         let Self { left, right, top, bottom, .. } = *self;
         let x_ticks = self.x.ticks();
         let label_width = widest(&x_ticks);
         let mut free_from = f64::NEG_INFINITY;
         for tick in &x_ticks {
             let x = self.across(tick.fraction);
-            canvas.line(&[(x, top), (x, bottom)], GRID, 1.0);
+            if with_grid {
+                canvas.line(&[(x, top), (x, bottom)], GRID, 1.0);
+            }
             canvas.line(&[(x, bottom), (x, bottom + TICK_LENGTH)], MUTED, 1.0);
             if x >= free_from {
                 tick_label(
@@ -119,11 +139,19 @@ impl Frame {
             y_ticks.iter().map(|tick| EXPONENT.width(&tick.exponent)).fold(0.0, f64::max);
         for tick in &y_ticks {
             let y = self.up(tick.fraction);
-            canvas.line(&[(left, y), (right, y)], GRID, 1.0);
+            if with_grid {
+                canvas.line(&[(left, y), (right, y)], GRID, 1.0);
+            }
             canvas.line(&[(left - TICK_LENGTH, y), (left, y)], MUTED, 1.0);
             tick_label(canvas, tick, (left - 7.0, y), exponent_width);
         }
         canvas.line(&[(left, top), (left, bottom), (right, bottom)], MUTED, 1.0);
+    }
+
+    fn draw_contours(&self, canvas: &mut Canvas, contours: &Contours) {
+        for (_, pieces) in &contours.lines {
+            canvas.strokes(pieces.iter().map(|ends| ends.map(|(x, y)| self.place(x, y))), CONTOUR);
+        }
     }
 
     fn draw_band(&self, canvas: &mut Canvas, trace: &Trace) {
@@ -149,7 +177,13 @@ impl Frame {
         match thinned(places).as_slice() {
             [] => {}
             [only] => canvas.mark(Mark::Dot, *only, style.colour),
-            line => canvas.curve(line, style),
+            line => {
+                canvas.curve(line, style);
+                if trace.series.trajectory {
+                    canvas.mark(Mark::Dot, line[0], style.colour);
+                    canvas.arrowhead(line, style.colour);
+                }
+            }
         }
     }
 

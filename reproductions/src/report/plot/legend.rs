@@ -3,10 +3,12 @@
 use plotters::style::text_anchor::HPos;
 
 use super::{
+    Contours,
     canvas::{Canvas, Font},
-    style::{INK, MUTED, WARNINGS},
+    style::{CONTOUR, INK, MUTED, WARNINGS},
     trace::Trace,
 };
+use crate::report::format_number;
 
 const NAME: Font = Font::regular(14.0, INK);
 const NOTE: Font = Font::regular(12.5, MUTED);
@@ -16,7 +18,14 @@ const INDENT: f64 = SAMPLE_WIDTH + 8.0;
 const COLUMN_GAP: f64 = 14.0;
 
 /// Draws the legend from `top` down, between `left` and `right`, and returns where it ends.
-pub(super) fn draw(canvas: &mut Canvas, traces: &[Trace], left: f64, right: f64, top: f64) -> f64 {
+pub(super) fn draw(
+    canvas: &mut Canvas,
+    traces: &[Trace],
+    contours: Option<&Contours>,
+    left: f64,
+    right: f64,
+    top: f64,
+) -> f64 {
     let room = right - left;
     let named: Vec<_> = traces.iter().filter(|trace| !trace.series.name.is_empty()).collect();
     let widest = named.iter().map(|trace| NAME.width(&trace.series.name)).fold(0.0, f64::max);
@@ -36,6 +45,10 @@ pub(super) fn draw(canvas: &mut Canvas, traces: &[Trace], left: f64, right: f64,
         }
         y += height;
     }
+    if let Some(contours) = contours {
+        canvas.line(&[(left, y), (left + SAMPLE_WIDTH, y)], CONTOUR, 1.0);
+        y += label(canvas, &describe(contours), NOTE, left, y, right);
+    }
     for (mark, meaning) in WARNINGS {
         if traces.iter().flat_map(|trace| &trace.warnings).any(|warning| warning.0 == mark) {
             canvas.mark(mark, (left + SAMPLE_WIDTH / 2.0, y), MUTED);
@@ -53,6 +66,16 @@ pub(super) fn draw(canvas: &mut Canvas, traces: &[Trace], left: f64, right: f64,
         );
     }
     y - LINE_HEIGHT / 2.0
+}
+
+fn describe(Contours { name, lines, .. }: &Contours) -> String {
+    let levels = || lines.iter().map(|line| line.0);
+    match levels().reduce(f64::min).zip(levels().reduce(f64::max)) {
+        Some((low, high)) => {
+            format!("level lines of {name}, from {} to {}", format_number(low), format_number(high))
+        }
+        None => format!("{name} crosses none of its levels here"),
+    }
 }
 
 fn sample(canvas: &mut Canvas, trace: &Trace, left: f64, y: f64) {

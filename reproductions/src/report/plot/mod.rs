@@ -3,12 +3,14 @@
 mod axis;
 mod canvas;
 mod chart;
+mod contours;
 mod legend;
 mod series;
 mod style;
 mod trace;
 
 use axis::Scale;
+pub use contours::Contours;
 pub use series::Series;
 
 use super::text::printable;
@@ -26,6 +28,7 @@ pub struct Plot {
     x_scale: Scale,
     y_scale: Scale,
     y_limits: Option<(f64, f64)>,
+    contours: Option<Contours>,
     series: Vec<Series>,
 }
 
@@ -39,6 +42,7 @@ impl Plot {
             x_scale: Scale::Linear,
             y_scale: Scale::Linear,
             y_limits: None,
+            contours: None,
             series: Vec::new(),
         }
     }
@@ -59,6 +63,12 @@ impl Plot {
     /// not flatten the rest. Either may be infinite. The CSV keeps every value.
     pub fn y_limits(mut self, low: f64, high: f64) -> Self {
         self.y_limits = Some((low, high));
+        self
+    }
+
+    /// Draws level lines behind the series, in place of the grid. They stay out of the CSV.
+    pub fn contours(mut self, contours: Contours) -> Self {
+        self.contours = Some(contours);
         self
     }
 

@@ -10,6 +10,7 @@ pub struct Series {
     pub(super) points: Vec<(f64, f64)>,
     pub(super) band: Vec<(f64, f64)>,
     pub(super) markers_only: bool,
+    pub(super) trajectory: bool,
     pub(super) style: Option<usize>,
 }
 
@@ -22,6 +23,7 @@ impl Series {
             points: points.into_iter().collect(),
             band: Vec::new(),
             markers_only: false,
+            trajectory: false,
             style: None,
         }
     }
@@ -64,6 +66,12 @@ impl Series {
     /// Draws a marker at each point and no line, as suits a paper's printed numbers.
     pub fn markers_only(mut self) -> Self {
         self.markers_only = true;
+        self
+    }
+
+    /// Draws the line as a path through the plane, with a dot at its start and an arrowhead halfway.
+    pub fn trajectory(mut self) -> Self {
+        self.trajectory = true;
         self
     }
 

@@ -5,6 +5,7 @@ use plotters::style::RGBColor;
 pub(super) const INK: RGBColor = RGBColor(0x1d, 0x23, 0x2a);
 pub(super) const MUTED: RGBColor = RGBColor(0x56, 0x60, 0x6b);
 pub(super) const GRID: RGBColor = RGBColor(0xe6, 0xe9, 0xec);
+pub(super) const CONTOUR: RGBColor = RGBColor(0xbc, 0xc3, 0xca);
 
 /// Okabe and Ito's colour-blind-safe palette, without the yellow that vanishes on white.
 const COLOURS: [RGBColor; 7] = [
