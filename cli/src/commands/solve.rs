@@ -87,7 +87,7 @@ fn named_algorithm(
 ///
 /// The solution counts as stationary if the run converged, or else if its gradient is within 1e-8.
 pub(super) fn second_order(setup: &Setup, outcome: &Outcome) -> Option<SecondOrder> {
-    // A product takes two passes over the data, so these cost a quarter of the run at most.
+    // A long run suggests an ill-conditioned Hessian, so the test may take a quarter of its passes.
     let passes = outcome.last.cost.gradient_evaluations / setup.problem.agents() as u64;
     let mut classifier = Classifier::default().allow_products((passes / 8).min(20_000) as usize);
     if outcome.status == Status::Converged {

@@ -65,9 +65,9 @@ pub(super) fn minimiser(depth: f64) -> f64 {
     (0..1000).fold(1.0 + depth, |p, _| (1.0 + depth) * p.tanh())
 }
 
-/// The agents' mean (p, q), from their stacked points.
+/// The mean (p, q) of the stacked points, a centre's included: the nearest point of agreement.
 pub(super) fn mean(x: &[f64]) -> [f64; 2] {
-    [0, 1].map(|entry| x[entry..2 * AGENTS].iter().step_by(2).sum::<f64>() / AGENTS as f64)
+    [0, 1].map(|entry| x[entry..].iter().step_by(2).sum::<f64>() / (x.len() / 2) as f64)
 }
 
 /// Σ f_i(p_i, q_i) on stacked points. A centre's come last, and add nothing.

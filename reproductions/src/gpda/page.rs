@@ -54,7 +54,7 @@ fn with_paths(page: Page, results: &Results) -> Page {
     let drawn = DRAWN.iter().zip(&results.paths);
     drawn.fold(page.heading("trajectories", "Trajectories"), |page, (arm, trials)| {
         let caption = format!(
-            "The agents' mean from the first {} random starts; a dot marks each start. One start is also run with its p entries set to 0, and one with them multiplied by {NEARNESS:e}.",
+            "The mean of all points, a centre's included, from the first {} random starts; a dot marks each start. One start is also run with its p entries set to 0, and one with them multiplied by {NEARNESS:e}.",
             trials.len()
         );
         let name = if arm.centred { "paths-gadmm" } else { "paths-gpda" };
@@ -128,7 +128,7 @@ fn with_escapes(page: Page, escapes: &[Escapes]) -> Page {
     let offsets = OFFSETS.map(|offset| format!("ε = {offset:e}"));
     let mut table = Table::new(["Arm".into(), "z".into()].into_iter().chain(offsets))
         .numeric(1..)
-        .caption("Iterations to escape, above their prediction.");
+        .caption("Iterations to escape, with the prediction beneath.");
     for (style, runs) in escapes.iter().enumerate() {
         let name = format!("{}, γ = {}", runs.arm.name, runs.depth);
         plot = plot
@@ -170,7 +170,7 @@ fn data(results: &Results) -> Value {
 fn choices() -> [(&'static str, String); 4] {
     [
         ("Everything", "The problem, the parameters, the starts and the criteria are all ours.".into()),
-        ("Parameters", r"GPDA sits on the bound for $\rho$ of our rule R1, with $\beta > L + \rho\kappa$. G-ADMM sits on both bounds of our rule R2. The unproved arm takes $\beta = 2L + \rho\kappa$ with R1's $\rho$, which no result covers.".into()),
+        ("Parameters", r"GPDA sits on the bound for $\rho$ of our rule R1, with $\beta > L + \rho\kappa$. G-ADMM sits on both bounds of our rule R2. The unproved arm takes $\beta = 2L + \rho\kappa$ with the $\rho$ of our R1, which no result covers.".into()),
         ("Starts", format!(r"Every entry of the agents' points, the centre's and $\lambda$ is normal with mean 0 and standard deviation {SPREAD}. A start on the stable manifold has all $p$ entries exactly 0, those of $\lambda$ too.")),
         ("Solvers", "The general form of both methods, since the distributed forms start their duals at 0. Residuals are measured 400 times in a run.".into()),
     ]

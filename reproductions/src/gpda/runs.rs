@@ -84,7 +84,7 @@ impl Escapes {
     }
 }
 
-/// The agents' mean (p, q) along a run.
+/// The mean (p, q) along a run.
 pub(super) type Path = Vec<(f64, f64)>;
 
 pub(super) struct Results {

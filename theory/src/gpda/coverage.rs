@@ -14,17 +14,14 @@ pub fn check_assumptions(problem: &Problem) -> Result<(), Error> {
     if !problem.prox().is_identity() {
         return Err(Error::Unsupported("the problem is not smooth and unconstrained".into()));
     }
-    let mut agents = 0..problem.agents();
+    let agents = 0..problem.agents();
     if agents.clone().all(|agent| problem.local_lower_bound(agent).is_some()) {
         return Ok(());
     }
-    let total = agents.try_fold(None, |total: Option<DMatrix<f64>>, agent| {
-        let q = problem.local_quadratic(agent)?.q().clone();
-        Some(Some(total.map_or_else(|| q.clone(), |total| total + &q)))
-    });
+    let hessians = agents.map(|agent| Some(problem.local_quadratic(agent)?.q().clone()));
     // Rounding can make a singular sum look definite, so it needs a margin.
     let margin = 1e-9 * problem.lipschitz() * problem.agents() as f64;
-    let cause = match total.flatten() {
+    let cause = match hessians.sum::<Option<DMatrix<f64>>>() {
         Some(total) if total.symmetric_eigenvalues().min() > margin => return Ok(()),
         Some(_) => "the sum of the quadratics is not positive definite",
         None => "some f_i has no known lower bound",

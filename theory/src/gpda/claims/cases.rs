@@ -146,10 +146,14 @@ pub(super) fn at_each_step<S: Strategy<Value = Case> + 'static>(
     })
 }
 
-/// Half in the general form, and half in the algorithm's distributed one.
+/// The general form from any start or from a balanced one, or the algorithm's distributed form.
 pub(super) fn forms(algorithm: Algorithm) -> impl Strategy<Value = Form> {
     let distributed = if algorithm == Algorithm::Gpda { Form::Network } else { Form::Consensus };
-    prop_oneof![generals(algorithm).prop_map(Form::General), settings().prop_map(distributed)]
+    prop_oneof![
+        generals(algorithm).prop_map(Form::General),
+        generals(algorithm).prop_map(|general| Form::General(general.with_balanced_start())),
+        settings().prop_map(distributed)
+    ]
 }
 
 /// Half for each algorithm.

@@ -151,6 +151,21 @@ impl General {
         self
     }
 
+    /// Moves the start to the nearest feasible x, with the λ that best balances its gradient. A run
+    /// then slides along the constraint, which is where our potential has least to spare.
+    pub(super) fn with_balanced_start(self) -> Self {
+        let built = self.build().expect("generated instances are valid");
+        let (gram, anchor) = (Gram::of(&built.c), DVector::from(self.stationary.x.clone()));
+        let z = gram.null_basis();
+        let x = &anchor + &z * z.transpose() * (DVector::from(self.start.x.clone()) - &anchor);
+        let mut gradient = DVector::zeros(x.len());
+        built.loss.gradient(x.as_slice(), gradient.as_mut_slice());
+        let inverse = gram.values.map(|value| if value > 0.0 { -1.0 / value } else { 0.0 });
+        let dual =
+            built.c * &gram.basis * (gram.basis.transpose() * gradient).component_mul(&inverse);
+        Self { start: Point { x: x.data.into(), dual: dual.data.into() }, ..self }
+    }
+
     pub(super) fn quadratic(self) -> Self {
         Self { ripple: 0.0, ..self }
     }
