@@ -18,14 +18,14 @@ paper!(
     corrected: [],
 );
 
-fn pair(first: f64, second: f64) -> Result<Problem, Error> {
-    let loss = |q| Quadratic::new(dmatrix![q], dvector![1.0]);
-    Problem::new([loss(first)?, loss(second)?])
+fn scalars(curvatures: &[f64]) -> Result<Problem, Error> {
+    let losses = curvatures.iter().map(|&q| Quadratic::new(dmatrix![q], dvector![1.0]));
+    Problem::new(losses.collect::<Result<Vec<_>, _>>()?)
 }
 
 #[test]
 fn a_guarantee_needs_every_hypothesis() -> Result<(), Error> {
-    let (problem, unbounded) = (pair(2.0, -1.0)?, pair(1.0, -2.0)?);
+    let (problem, unbounded) = (scalars(&[2.0, -1.0])?, scalars(&[1.0, -2.0])?);
     // On one edge σ = κ = 2. Around a centre σ = 1, κ = 3 and ν² = 2.
     for (constants, beta, rho) in [
         (Constants::network(&problem, &Graph::path(2)?)?, 10.0, 5.0),
@@ -49,24 +49,20 @@ fn a_guarantee_needs_every_hypothesis() -> Result<(), Error> {
     Ok(())
 }
 
+/// The difference of the two concave agents is a mode of curvature −1, with k = 3 on the triangle
+/// and k = 1 around a centre. It is stable only if ρk > 1 and β > 3ρk/4 − 1/2.
 #[test]
 fn well_outside_either_bound_of_our_rules_a_strict_minimum_repels() -> Result<(), Error> {
-    let (problem, network) = (pair(1.0, -0.9)?, Network::new(Graph::path(2)?)?);
-    let start = dmatrix![0.0, 1.0];
+    let (problem, network) = (scalars(&[3.0, -1.0, -1.0])?, Network::new(Graph::ring(3)?)?);
+    let (run, start) = (Run::default().iterations(3_000_000), dmatrix![0.0, 1.0, 2.0]);
     let gpda = |beta, rho| {
-        Run::default().solve(&mut LocalSolver::new(
-            Gpda::new(beta, rho)?,
-            &problem,
-            &network,
-            &start,
-        )?)
+        run.solve(&mut LocalSolver::new(Gpda::new(beta, rho)?, &problem, &network, &start)?)
     };
-    let admm =
-        |beta, rho| Run::default().solve(&mut Gadmm::new(beta, rho)?.start(&problem, &start)?);
-    for outcome in [gpda(5.0, 2.5)?, admm(440.0, 20.0)?] {
+    let admm = |beta, rho| run.solve(&mut Gadmm::new(beta, rho)?.start(&problem, &start)?);
+    for outcome in [gpda(15.0, 5.0)?, admm(1980.0, 60.0)?] {
         assert_eq!(outcome.status, Status::Converged);
     }
-    for outcome in [gpda(3.5, 2.5)?, gpda(5.0, 0.1)?, admm(25.0, 20.0)?, admm(440.0, 0.3)?] {
+    for outcome in [gpda(10.0, 5.0)?, gpda(15.0, 0.2)?, admm(40.0, 60.0)?, admm(1980.0, 0.2)?] {
         assert_eq!(outcome.status, Status::Diverged);
     }
     Ok(())
@@ -74,7 +70,7 @@ fn well_outside_either_bound_of_our_rules_a_strict_minimum_repels() -> Result<()
 
 #[test]
 fn the_certifier_notices_other_parameters() -> Result<(), Error> {
-    let (problem, start) = (pair(2.0, -1.0)?, dmatrix![0.0, 1.0]);
+    let (problem, start) = (scalars(&[2.0, -1.0])?, dmatrix![0.0, 1.0]);
     for (beta, rho, violated) in
         [(900.0, 40.0, false), (900.001, 40.0, true), (900.0, 40.001, true)]
     {
