@@ -3,7 +3,6 @@
 use nalgebra::DVector;
 
 use super::subproblem::{self, Subproblem};
-use crate::error::finite;
 use crate::kernels::norm;
 use crate::problem::{LinearlyConstrained, Profile};
 use crate::run::{Cost, Solver};
@@ -77,26 +76,12 @@ impl<'a> ConstrainedProxPda<'a> {
         start: DVector<f64>,
     ) -> Result<Self, Error> {
         let (equations, d) = problem.a.shape();
-        if start.len() != d {
-            return Err(Error::Data(format!(
-                "the start has {} entries, but the problem has {d} variables",
-                start.len()
-            )));
-        }
-        finite("the start", &start)?;
-        let mut metric = vec![0.0; d];
-        for row in problem.a.outer_iterator() {
-            let row_norm = row.l1_norm();
-            row.iter().for_each(|(j, entry)| metric[j] += entry.abs() * row_norm);
-        }
-        metric.iter_mut().for_each(|weight| *weight = f64::max(*weight, 1.0));
-        let mut residual = vec![0.0; equations];
-        problem.residual(start.as_slice(), &mut residual);
+        let residual = problem.residual_of_start(&start)?;
         Ok(Self {
             problem,
             schedule: beta.into().validate("beta")?,
             beta: 0.0,
-            metric,
+            metric: problem.dominating_diagonal(),
             subproblem: None,
             x: start,
             multipliers: vec![0.0; equations],

@@ -14,17 +14,25 @@ use crate::{Error, Schedule};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Dsg {
     step: Schedule,
+    mixes_first: bool,
 }
 
 impl Dsg {
     /// The method with step α, a number or a [`Schedule`].
     pub fn new(step: impl Into<Schedule>) -> Result<Self, Error> {
-        Ok(Self { step: step.into().validate("step")? })
+        Ok(Self { step: step.into().validate("step")?, mixes_first: false })
     }
 
     /// The step 1/(L √r).
     pub fn auto(problem: &Problem) -> Result<Self, Error> {
         Self::new(tuning::diminishing_step(problem))
+    }
+
+    /// The projected variant, which takes the gradient after mixing: x⁺ = prox_{α h}(v − α ∇f(v))
+    /// with v = Wx.
+    #[must_use]
+    pub fn mixing_first(self) -> Self {
+        Self { mixes_first: true, ..self }
     }
 
     /// The step.
@@ -54,8 +62,13 @@ impl Method for Dsg {
     fn update(&self, mut turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {
         let [x, step] = pieces(turn.state, [turn.oracle.dimension(), 1]);
         step[0] = self.step.next(turn.iteration, step[0]);
-        turn.oracle.gradient(x, turn.scratch);
-        turn.inbox.mix(x);
+        if self.mixes_first {
+            turn.inbox.mix(x);
+            turn.oracle.gradient(x, turn.scratch);
+        } else {
+            turn.oracle.gradient(x, turn.scratch);
+            turn.inbox.mix(x);
+        }
         x.iter_mut().zip(&*turn.scratch).for_each(|(x, gradient)| *x -= step[0] * gradient);
         turn.oracle.prox().apply(step[0], x, turn.scratch);
         Ok(())

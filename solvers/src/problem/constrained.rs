@@ -30,6 +30,32 @@ impl LinearlyConstrained {
         Ok(Self { loss: Box::new(loss), a: a.into_csr(), b })
     }
 
+    /// Ax − b at `start`, if that is a finite point of the right length.
+    pub(crate) fn residual_of_start(&self, start: &DVector<f64>) -> Result<Vec<f64>, Error> {
+        let (equations, d) = self.a.shape();
+        if start.len() != d {
+            return Err(Error::Data(format!(
+                "the start has {} entries, but the problem has {d} variables",
+                start.len()
+            )));
+        }
+        finite("the start", start)?;
+        let mut residual = vec![0.0; equations];
+        self.residual(start.as_slice(), &mut residual);
+        Ok(residual)
+    }
+
+    /// The diagonal max(1, Σ_i |A_ij| ‖row i‖₁), which dominates both I and A'A.
+    pub(crate) fn dominating_diagonal(&self) -> Vec<f64> {
+        let mut metric = vec![0.0; self.a.cols()];
+        for row in self.a.outer_iterator() {
+            let row_norm = row.l1_norm();
+            row.iter().for_each(|(j, entry)| metric[j] += entry.abs() * row_norm);
+        }
+        metric.iter_mut().for_each(|weight| *weight = f64::max(*weight, 1.0));
+        metric
+    }
+
     /// out = Ax − b.
     pub(crate) fn residual(&self, x: &[f64], out: &mut [f64]) {
         for ((row, b), out) in self.a.outer_iterator().zip(&self.b).zip(out) {

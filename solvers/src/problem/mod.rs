@@ -1,11 +1,13 @@
-//! What is minimised: losses, penalties, data, and the three forms of problem built from them.
+//! What is minimised: losses, penalties, data, and the forms of problem built from them.
 
+mod composite;
 mod consensus;
 mod constrained;
 mod constraint;
 mod dataset;
 mod errors_in_variables;
 mod factorisation;
+mod fantope;
 mod features;
 mod linear_model;
 mod loss;
@@ -13,13 +15,17 @@ mod penalty;
 mod prox;
 mod quadratic;
 mod sparsity;
+mod subspace;
+mod symmetric_eigen;
 
+pub use composite::Composite;
 pub use consensus::Problem;
 pub use constrained::LinearlyConstrained;
 pub use constraint::Constraint;
 pub use dataset::{Dataset, Split};
 pub use errors_in_variables::*;
 pub use factorisation::Factorisation;
+pub use fantope::Fantope;
 pub use features::Features;
 pub use linear_model::{LinearModel, RowLoss};
 pub use loss::Loss;
@@ -28,3 +34,4 @@ pub use penalty::{L2, Penalty, SmoothL0};
 pub use prox::Prox;
 pub use quadratic::Quadratic;
 pub use sparsity::Sparsity;
+pub use subspace::Subspace;

@@ -16,7 +16,7 @@ pub struct Prox {
     pub(crate) entries: usize,
 }
 
-fn soft(value: f64, threshold: f64) -> f64 {
+pub(super) fn soft(value: f64, threshold: f64) -> f64 {
     value - value.max(-threshold).min(threshold)
 }
 
@@ -27,6 +27,11 @@ impl Prox {
             Set::of(constraint).map(|other| set.intersect(other))
         })?;
         Ok(Self { l1_weight: nonnegative("weight", l1_weight)?, set: set.check(entries)?, entries })
+    }
+
+    /// The number of leading entries that it acts on.
+    pub fn entries(&self) -> usize {
+        self.entries
     }
 
     /// w.

@@ -1,5 +1,0 @@
-//! PProx-PDA.
-
-use super::Algorithm;
-
-pub(super) const ALGORITHMS: &[Algorithm] = &[];

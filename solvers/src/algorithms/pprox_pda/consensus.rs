@@ -1,0 +1,77 @@
+//! Exact consensus, (9).
+
+use nalgebra::DMatrix;
+
+use super::{PproxPda, PproxSolver, PproxValues};
+use crate::Error;
+use crate::algorithms::pieces;
+use crate::exchange::{Layout, LocalSolver, Method, Oracle, Turn};
+use crate::kernels::norm;
+use crate::network::Network;
+use crate::problem::Problem;
+use crate::run::Solver;
+
+/// x⁺ = prox(x − `step` (∇f_i(x) + `pull`)).
+#[inline]
+pub(super) fn descend(
+    oracle: &mut Oracle<'_>,
+    step: f64,
+    pull: &[f64],
+    x: &mut [f64],
+    gradient: &mut [f64],
+) {
+    oracle.gradient(x, gradient);
+    for ((x, gradient), pull) in x.iter_mut().zip(&*gradient).zip(pull) {
+        *x -= step * (gradient + pull);
+    }
+    oracle.prox().apply(step, x, gradient);
+}
+
+/// An agent's state is x_i, (A'λ)_i, the parameters and its degree. The dual step for x^r needs the
+/// same messages as the primal step from x^r, so it is taken one call late, and an iteration has one
+/// round.
+impl Method for PproxPda {
+    type Cache = ();
+
+    fn layout(&self, problem: &Problem, network: &Network) -> Result<Layout, Error> {
+        network.edge_graph()?;
+        let d = problem.dimension();
+        Ok(Layout::new(2 * d + PproxValues::LENGTH + 1, d).with_scratch(2 * d))
+    }
+
+    fn takes_nonsmooth_terms(&self) -> bool {
+        true
+    }
+
+    fn update(&self, mut turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {
+        let d = turn.oracle.dimension();
+        let [x, dual, values, degree] = pieces(turn.state, [d, d, PproxValues::LENGTH, 1]);
+        let [pull, gradient] = pieces(turn.scratch, [d, d]);
+        let [previous, current] = self.advance(turn.iteration, values)?;
+        degree[0] = turn.inbox.degree() as f64;
+        turn.inbox.disagreement(pull);
+        for (dual, pull) in dual.iter_mut().zip(pull.iter_mut()) {
+            *dual = previous.ascend(*dual, *pull);
+            *pull = current.ascend(*dual, *pull);
+        }
+        descend(&mut turn.oracle, 0.5 / (current.weight() * degree[0]), pull, x, gradient);
+        Ok(())
+    }
+}
+
+impl PproxSolver for LocalSolver<'_, PproxPda> {
+    fn primal(&self) -> DMatrix<f64> {
+        self.points()
+    }
+
+    /// The largest γ ‖(A'λ)_i‖/(2 d_i). In the limit it is half the distance of an agent from the
+    /// mean of its neighbours, so the consensus error is at least as large.
+    fn bias(&self) -> f64 {
+        let d = self.point(0).len();
+        let of_agent = |agent: usize| {
+            let (dual, rest) = self.state(agent)[d..].split_at(d);
+            PproxValues::read(rest).gamma * norm(dual) / (2.0 * rest[PproxValues::LENGTH].max(1.0))
+        };
+        (0..self.agents()).map(of_agent).fold(0.0, f64::max)
+    }
+}
