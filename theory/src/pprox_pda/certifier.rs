@@ -1,0 +1,73 @@
+//! Checking the claims on a run of the user's own.
+
+use nalgebra::DMatrix;
+use proxnet_solvers::Error;
+use proxnet_solvers::algorithms::PproxPda;
+
+use super::Formulation;
+use super::increasing::Increasing;
+use super::trajectory::Trajectory;
+use crate::Certificate;
+use crate::evaluation::LARGEST_ENTRY;
+
+const UNDERSTATED: &str = "the Lipschitz constant is understated";
+const OTHER_METHOD: &str = "the points do not come from this method and these parameters";
+
+/// Checks every claim that applies at each step of a run, in constant memory.
+pub struct Certifier<'a> {
+    trajectory: Trajectory<'a>,
+    certificate: Certificate,
+    diverged: bool,
+}
+
+impl<'a> Certifier<'a> {
+    /// Follows `method` from the primal variables `start`, with λ⁰ = 0.
+    pub fn new(
+        formulation: Formulation<'a>,
+        method: PproxPda,
+        start: DMatrix<f64>,
+    ) -> Result<Self, Error> {
+        let trajectory = Trajectory::new(formulation, method, start)?;
+        Ok(Self { trajectory, certificate: Certificate::default(), diverged: false })
+    }
+
+    /// Checks the step to `primal`. A run is followed only until an entry passes 1e50.
+    pub fn push(&mut self, primal: DMatrix<f64>) -> Result<(), Error> {
+        let mut entries = primal.iter().chain(self.trajectory.current.x.values());
+        self.diverged |= !entries.all(|entry| entry.abs() <= LARGEST_ENTRY);
+        if !self.diverged {
+            self.trajectory.push(primal)?;
+            self.check_step();
+        }
+        Ok(())
+    }
+
+    fn check_step(&mut self) {
+        let (run, certificate) = (&self.trajectory, &mut self.certificate);
+        certificate.check("pprox-pda/assumption-a1", UNDERSTATED, |e| run.lipschitz_gradient(e));
+        certificate.check("pprox-pda/algorithm-1", OTHER_METHOD, |e| run.optimality_condition(e));
+        // The user's start need not lie in X.
+        if run.step_index() == 0 {
+            return;
+        }
+        certificate.check("pprox-pda/lemma-2", UNDERSTATED, |evidence| run.lemma_2(evidence));
+        if let Some(increasing) = Increasing::of(run) {
+            certificate.check("pprox-pda/eq-72", UNDERSTATED, |e| increasing.step_2(e));
+            if increasing.is_late() {
+                certificate.check("pprox-pda/eq-71", UNDERSTATED, |e| increasing.step_1(e));
+            }
+        } else if run.current.values == run.first.values {
+            let c = 1.0 / run.current.values.tau() - 1.0;
+            certificate.check("pprox-pda/lemma-1", UNDERSTATED, |evidence| run.lemma_1(evidence));
+            certificate.check("pprox-pda/eq-30", UNDERSTATED, |e| run.potential_descent(c, e));
+            if run.descent_coefficients(c)[1] >= 0.0 {
+                certificate.check("pprox-pda/dual-bound", UNDERSTATED, |e| run.dual_bound(c, e));
+            }
+        }
+    }
+
+    /// What has been checked so far.
+    pub fn certificate(&self) -> &Certificate {
+        &self.certificate
+    }
+}

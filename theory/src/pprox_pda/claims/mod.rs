@@ -1,0 +1,18 @@
+//! The claims, in the order of the text.
+
+mod algorithm_1;
+mod algorithm_2;
+mod appendices;
+mod cases;
+mod duals;
+mod problems;
+mod rate;
+
+use crate::Claim;
+
+pub(super) fn all() -> Vec<Claim> {
+    [algorithm_1::claims, duals::claims, rate::claims, algorithm_2::claims, appendices::claims]
+        .into_iter()
+        .flat_map(|claims| claims())
+        .collect()
+}

@@ -1,0 +1,165 @@
+//! Section 2.2: the rate.
+
+use serde_json::json;
+
+use super::cases::{Case, Spectra, feasible_starts};
+use super::duals::{FEASIBLE_START, extents, initial_bound};
+use super::problems::{Instance, Term};
+use crate::instances::Setting;
+use crate::pprox_pda::trajectory::Trajectory;
+use crate::{Claim, Correction, CorrectionKind, Evidence, Property, Rounded};
+
+pub(super) fn claims() -> Vec<Claim> {
+    vec![
+        Claim::new("pprox-pda/eq-61", "The gap is bounded by the steps", along_runs(gap_bound))
+            .source("(61) to (63)")
+            .hypotheses(r"Assumption A and (33); $r \ge 1$ for the second part. $b_1 = 4\|A^\top A\|/\beta^2 + 1/\rho^2$, $b_2 = 2 + 4\|I - M\|^2$ and $V = \max(b_1, b_2)/\min(a_1, a_2)$.")
+            .statement(r"G^r \le b_1\|\Delta\lambda\|^2 + b_2\|\Delta x\|^2, \qquad G^r \le V (P^r - P^{r+1})")
+            .corrected(
+                Correction::new(
+                    CorrectionKind::Misprint,
+                    r"G^r \le b_1\|\Delta\lambda\|^2 + \left(2 + 4\lambda_{\max}(I - M)^2\right)\|\Delta x\|^2",
+                    along_runs(|rate, evidence| rate.eq_61(1.0 - rate.spectra.least_of_m, evidence)),
+                    json!(sloping_triangle()),
+                )
+                .example(r"The paper defines $\sigma_{\max}$ as the largest eigenvalue, where the proof needs the norm. On a triangle with $f = x_1 + x_2 + x_3$ and $\rho = \beta = 10$, $I - M$ has eigenvalues $-3, 0, 0$, and $G^0 = 0.03$ exceeds $0.00375$.")
+                .consequence("Only the constant $V$ changes. The rate survives."),
+            ),
+        Claim::new("pprox-pda/eq-64", "The least gap falls as 1/R", along_runs(least_gap))
+            .source("(64)")
+            .hypotheses(FEASIBLE_START)
+            .statement(r"\min_{1 \le r \le R} G^r \le \frac{V (P_c^0 + (1-\tau)^2 d_4)}{R}")
+            .remark("$V$ is that of the repaired (62)."),
+        Claim::new("pprox-pda/eq-65", "From the gap to stationarity", along_runs(stationarity))
+            .source("(65)")
+            .hypotheses(FEASIBLE_START)
+            .statement(r"Q^r \le G^r + \left(\sqrt{G^r} + \sqrt{\frac{2P_c^0\gamma}{1-\tau}}\right)^2")
+            .remark("The proof bounds $e^{r+1}$, where $Q^r$ has $e^r$. Our `pprox-pda/dual-bound` closes that gap."),
+        Claim::new("pprox-pda/eq-66", "A small gap gives 5θ-stationarity", along_runs(five_theta))
+            .source("(66) and the text before it")
+            .hypotheses(format!(r"{FEASIBLE_START} $\theta = 2P_c^0\gamma/(1-\tau)$."))
+            .statement(r"Q^r \le 5 \max(\theta, G^r)")
+            .remark("With (64), this is the count of iterations in (66), which `pprox-pda/corollary-2` checks."),
+        Claim::new("pprox-pda/corollary-2", "The iterations for a given accuracy", along_runs(corollary_2))
+            .source("Corollary 2")
+            .hypotheses(format!(r"{FEASIBLE_START} $\gamma = \theta(1-\tau)/(2P_c^0)$, with $\theta$ small enough that $\rho \ge \beta$."))
+            .limit(r"$Q^r$ falls below $5\theta$ within $O(1/\theta^2)$ iterations.")
+            .statement(r"\min_{1 \le r \le R} Q^r \le 5 \max\left(\theta,\ \frac{V (P_c^0 + (1-\tau)^2 d_4)}{R}\right)")
+            .remark("The constants are very loose, so this is a weak check."),
+    ]
+}
+
+/// The measures of (59) at x^r, the iterate before the latest.
+struct Rate<'a> {
+    run: &'a Trajectory<'a>,
+    c: f64,
+    spectra: Spectra,
+    g: Rounded,
+    q: Rounded,
+    /// The least G and Q since r = 1; absent at r = 0.
+    least: Option<[Rounded; 2]>,
+}
+
+fn along_runs(statement: fn(&Rate<'_>, &mut Evidence)) -> Property {
+    Property::new(feasible_starts, move |case: &Case, evidence: &mut Evidence| {
+        let (mut spectra, mut least) = (None, None::<[Rounded; 2]>);
+        case.run(|run| {
+            let Trajectory { formulation, previous, current, .. } = run;
+            let force = &previous.gradient + &previous.dual.combined_by(&formulation.transposed);
+            let moved = formulation.prox_step(&previous.x, 1.0 / run.beta(), &force);
+            let gradient = (&previous.x - &moved).norm_squared();
+            let g = gradient + current.dual_step.norm_squared() / current.values.rho.powi(2);
+            let q = gradient + previous.residual.norm_squared();
+            if run.step_index() >= 1 {
+                let smaller = |a: Rounded, b: Rounded| if a.value() < b.value() { a } else { b };
+                least = Some(least.map_or([g, q], |[a, b]| [smaller(a, g), smaller(b, q)]));
+            }
+            let spectra = *spectra.get_or_insert_with(|| Spectra::of(run));
+            statement(
+                &Rate { run, c: case.c, spectra, g, q, least },
+                evidence.at(run.step_index()),
+            );
+        })
+    })
+}
+
+/// The most that a number can be, for the right sides that take roots and maxima.
+fn at_worst(number: Rounded) -> f64 {
+    (number.value() + number.tolerance()).max(0.0)
+}
+
+impl Rate<'_> {
+    /// ‖I − M‖.
+    fn distance_from_identity(&self) -> f64 {
+        (1.0 - self.spectra.least_of_m).max(self.spectra.largest_of_m - 1.0)
+    }
+
+    /// b₁ and b₂ of (62), given σ_max(I − M).
+    fn gap_coefficients(&self, sigma: f64) -> [f64; 2] {
+        let (beta, rho) = (self.run.beta(), self.run.current.values.rho);
+        [4.0 * self.spectra.gram / (beta * beta) + 1.0 / (rho * rho), 2.0 + 4.0 * sigma * sigma]
+    }
+
+    fn eq_61(&self, sigma: f64, evidence: &mut Evidence) {
+        let ([b_1, b_2], now) = (self.gap_coefficients(sigma), &self.run.current);
+        let steps = b_1 * now.dual_step.norm_squared() + b_2 * now.step.norm_squared();
+        evidence.at_most("(61)", self.g, steps);
+    }
+
+    fn v(&self) -> f64 {
+        let [b_1, b_2] = self.gap_coefficients(self.distance_from_identity());
+        let [a_1, a_2] = self.run.descent_coefficients(self.c);
+        b_1.max(b_2) / a_1.min(a_2)
+    }
+
+    /// The right side of (64), for R = r.
+    fn promised_gap(&self) -> Rounded {
+        let (run, kept) = (self.run, 1.0 - self.run.current.values.tau());
+        let budget = initial_bound(run, self.c, self.spectra) + kept * kept * extents(run)[0];
+        self.v() * budget / run.step_index() as f64
+    }
+
+    fn theta(&self) -> f64 {
+        let values = self.run.current.values;
+        2.0 * at_worst(initial_bound(self.run, self.c, self.spectra)) * values.gamma
+            / (1.0 - values.tau())
+    }
+}
+
+fn gap_bound(rate: &Rate<'_>, evidence: &mut Evidence) {
+    let Rate { run, c, .. } = *rate;
+    rate.eq_61(rate.distance_from_identity(), evidence);
+    if run.step_index() >= 1 {
+        let decrease = run.potential(&run.previous, c) - run.potential(&run.current, c);
+        evidence.at_most("(63)", rate.g, rate.v() * decrease);
+    }
+}
+
+fn least_gap(rate: &Rate<'_>, evidence: &mut Evidence) {
+    if let Some([g, _]) = rate.least {
+        evidence.at_most("least gap", g, rate.promised_gap());
+    }
+}
+
+fn stationarity(rate: &Rate<'_>, evidence: &mut Evidence) {
+    let residual = at_worst(rate.g).sqrt() + rate.theta().sqrt();
+    evidence.at_most("stationarity", rate.q, rate.g + residual * residual);
+}
+
+fn five_theta(rate: &Rate<'_>, evidence: &mut Evidence) {
+    evidence.at_most("stationarity", rate.q, 5.0 * rate.theta().max(at_worst(rate.g)));
+}
+
+fn corollary_2(rate: &Rate<'_>, evidence: &mut Evidence) {
+    if let Some([_, q]) = rate.least {
+        let accuracy = rate.theta().max(at_worst(rate.promised_gap()));
+        evidence.at_most("least stationarity", q, 5.0 * accuracy);
+    }
+}
+
+fn sloping_triangle() -> Case {
+    let setting = Setting::scalar(&[(0, 1), (0, 2), (1, 2)], &[(0.0, 1.0, 0.0); 3]);
+    let terms = vec![Term::UNIT_BOX; 3];
+    let instance = Instance::Network { setting, terms, slack: None, agreed: true };
+    Case::constant(instance, [10.0, 10.0, 0.5], 2.0).lasting(1)
+}
