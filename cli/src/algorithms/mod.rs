@@ -13,6 +13,7 @@ use proxnet_solvers::{Error, Schedule};
 use proxnet_theory::{Certificate, Guarantee};
 use serde_json::{Map, Value, json};
 
+pub use self::pprox_pda::{BiasGauge, range_at_gamma};
 use crate::failure::unknown;
 use crate::spec::{AlgorithmSpec, Setup};
 
@@ -23,6 +24,17 @@ pub struct Algorithm {
     pub prepare: for<'a> fn(&AlgorithmSpec, &'a Setup) -> Result<Prepared<'a>, Error>,
     /// The constant parameter whose range `bounds` examines.
     pub knob: Option<Knob>,
+}
+
+impl Algorithm {
+    /// Prepares it, unless the task is one that it would take for ordinary consensus.
+    pub fn start<'a>(&self, spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prepared<'a>, Error> {
+        if !setup.is_consensus() && pprox_pda::ALGORITHMS.iter().all(|able| able.name != self.name)
+        {
+            return Err(Error::Unsupported(format!("it does not solve {}", setup.form.name())));
+        }
+        (self.prepare)(spec, setup)
+    }
 }
 
 pub struct Knob {
@@ -59,6 +71,8 @@ pub struct Prepared<'a> {
     pub guarantee: Guarantee,
     /// Absent if no claim applies to the algorithm.
     pub certifier: Option<CertifierFactory<'a>>,
+    /// Present if a constant perturbation keeps the method from an exact solution.
+    pub bias: Option<BiasGauge>,
 }
 
 impl<'a> Prepared<'a> {
@@ -74,7 +88,13 @@ impl<'a> Prepared<'a> {
     }
 
     fn of_solver(solver: impl Solver + 'a, guarantee: Guarantee) -> Self {
-        Self { solver: Box::new(solver), parameters: Map::new(), guarantee, certifier: None }
+        Self {
+            solver: Box::new(solver),
+            parameters: Map::new(),
+            guarantee,
+            certifier: None,
+            bias: None,
+        }
     }
 
     fn with_schedule(mut self, name: &str, schedule: Schedule) -> Self {
@@ -115,12 +135,12 @@ pub fn find(spec: &AlgorithmSpec) -> Result<&'static Algorithm, String> {
 }
 
 fn accepts(algorithm: &Algorithm, setup: &Setup) -> bool {
-    (algorithm.prepare)(&AlgorithmSpec::named(algorithm.name), setup).is_ok()
+    algorithm.start(&AlgorithmSpec::named(algorithm.name), setup).is_ok()
 }
 
 pub fn prepare<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prepared<'a>, String> {
     let algorithm = find(spec)?;
-    (algorithm.prepare)(spec, setup).map_err(|error| match error {
+    algorithm.start(spec, setup).map_err(|error| match error {
         Error::Unsupported(cause) if !accepts(algorithm, setup) => {
             let able: Vec<_> =
                 all().filter(|other| accepts(other, setup)).map(|other| other.name).collect();
@@ -139,6 +159,7 @@ pub fn choose(setup: &Setup) -> (AlgorithmSpec, &'static str) {
             "the problem is smooth and the network fixed and undirected, and it converges with one gradient an iteration",
         ),
         ("extra", "it converges with a constant step, and needs no neighbour"),
+        ("pprox-pda", "it takes nonsmooth penalties, constraints, partial consensus and subspaces"),
         ("subgradient-push", "it can take a directed or changing network"),
     ];
     let suits = |(name, _): &(&str, &str)| {

@@ -54,6 +54,15 @@ pub fn run(path: &Path, out: Option<&Path>) -> Result<Output, Failure> {
         Some(format!("{} has no proved range: {}", range.algorithm, range.reason.as_ref()?))
     }));
 
+    remarks.extend(ranges.iter().filter_map(|range| {
+        let gamma = range.constants.as_ref()?.get("gamma").filter(|_| range.parameter == "rho")?;
+        Some(format!(
+            "{}: the proved range is for gamma = {}, which leaves a bias; auto and the measured edge have a negligible gamma",
+            range.algorithm,
+            format_number(gamma.as_f64()?)
+        ))
+    }));
+
     let spectrum = setup.network.fixed_undirected().and_then(|graph| graph.spectrum().ok());
     let json = json!({
         "agents": setup.problem.agents(),
@@ -95,6 +104,7 @@ fn examine(
         ..AlgorithmSpec::named(algorithm.name)
     };
     trial.parameters.remove(knob.parameter);
+    let at_gamma = algorithms::range_at_gamma(&mut trial, setup);
     let tuned = algorithms::prepare(&trial, setup)?.parameters;
     let auto = tuned
         .get(knob.parameter)
@@ -103,9 +113,9 @@ fn examine(
     let bolder = |factor: f64| if knob.larger_is_bolder { auto * factor } else { auto / factor };
     let edge = stability_edge(|factor| {
         trial.parameters.insert(knob.parameter.into(), bolder(factor).into());
-        Ok((algorithm.prepare)(&trial, setup)?.solver)
+        Ok(algorithm.start(&trial, setup)?.solver)
     });
-    let proved = (knob.proved)(setup);
+    let proved = at_gamma.unwrap_or_else(|| (knob.proved)(setup));
     Ok(Range {
         algorithm: algorithm.name,
         parameter: knob.parameter,

@@ -10,7 +10,7 @@ use super::solved::{Keep, Solved};
 use super::{Output, files};
 use crate::algorithms;
 use crate::failure::{At, Exit, Failure};
-use crate::spec::Spec;
+use crate::spec::{Form, Spec};
 use crate::terminal::{columns, note};
 
 const HEADER: [&str; 8] = [
@@ -65,7 +65,10 @@ pub fn run(path: &Path, out: &Path) -> Result<Output, Failure> {
     };
     let json = json!({ "runs": runs.iter().map(labelled).collect::<Vec<_>>() });
     files::write_json(out, "result.json", &json)?;
-    Site::new("proxnet").page(page(path, spec.seed(), &runs)).write(out).map_err(Failure::input)?;
+    Site::new("proxnet")
+        .page(page(path, spec.seed(), &setup.form, &runs))
+        .write(out)
+        .map_err(Failure::input)?;
     note(format_args!("wrote {}", out.join("index.html").display()));
     let text = columns(std::iter::once(HEADER.map(String::from)).chain(runs.iter().map(row)));
     Ok(Output {
@@ -89,13 +92,14 @@ fn row((label, solved): &(String, Solved)) -> [String; 8] {
     ]
 }
 
-fn page(spec: &Path, seed: u64, runs: &[(String, Solved)]) -> Page {
+fn page(spec: &Path, seed: u64, form: &Form, runs: &[(String, Solved)]) -> Page {
     let plot = |title: &str, measure: fn(&Record) -> f64| {
         let empty = Plot::new(title, "iteration", title.to_lowercase()).log_y();
         runs.iter().fold(empty, |plot, (label, solved)| plot.series(solved.series(label, measure)))
     };
     let table =
         runs.iter().fold(Table::new(HEADER), |table, run| table.row(row(run))).numeric(2..7);
+    let [stationarity, consensus_error] = form.measures();
     let name = spec.file_name().unwrap_or_default().to_string_lossy();
     Page::new("index", format!("Comparison: {name}"))
         .paragraph(
@@ -104,14 +108,10 @@ fn page(spec: &Path, seed: u64, runs: &[(String, Solved)]) -> Page {
             )) + Text::code(format!("proxnet compare {name}")),
         )
         .table(table)
-        .figure(
-            "stationarity",
-            plot("Stationarity", |record| record.stationarity),
-            "The norm of the objective's gradient at the agents' mean.",
-        )
+        .figure("stationarity", plot("Stationarity", |record| record.stationarity), stationarity)
         .figure(
             "consensus",
             plot("Consensus error", |record| record.consensus_error),
-            "The largest distance of an agent from the mean.",
+            consensus_error,
         )
 }

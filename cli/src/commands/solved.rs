@@ -21,6 +21,8 @@ pub struct Solved {
     pub guarantee: Guarantee,
     pub certificate: Option<Certificate>,
     pub threads: usize,
+    /// The consensus error that a constant gamma leaves.
+    bias: Option<f64>,
     agents: Option<Vec<Vec<f64>>>,
     tolerance: f64,
 }
@@ -39,7 +41,7 @@ impl Solved {
         spec: &Spec,
         keep: Keep,
     ) -> Result<Self, Failure> {
-        let Prepared { mut solver, parameters, guarantee, certifier } = prepared;
+        let Prepared { mut solver, parameters, guarantee, certifier, bias } = prepared;
         let mut certifier = certifier
             .filter(|_| keep.certificate)
             .map(|build| build())
@@ -81,6 +83,7 @@ impl Solved {
                 .certificate
                 .then(|| certifier.map(|certifier| certifier.certificate()).unwrap_or_default()),
             threads: solver.threads(),
+            bias: bias.map(|gauge| gauge.read()),
             agents: listed
                 .then(|| (0..solver.agents()).map(|agent| solver.point(agent).to_vec()).collect()),
             tolerance: spec.run.tolerance,
@@ -96,6 +99,10 @@ impl Solved {
         }
     }
 
+    fn is_biased(&self) -> bool {
+        self.bias.is_some_and(|bias| bias > self.tolerance)
+    }
+
     /// Why the run did not do what was asked, and what to try.
     pub fn warning(&self) -> Option<String> {
         let Record { iteration, stationarity, consensus_error, .. } = self.outcome.last;
@@ -105,6 +112,10 @@ impl Solved {
                 "diverged by iteration {iteration}. Use a smaller step or a larger penalty (`proxnet bounds` shows the range), and check that the objective is bounded below"
             )),
             Status::StepFailed => causes.extend(self.outcome.failure.iter().map(|cause| format!("failed at iteration {iteration}: {cause}"))),
+            Status::IterationLimit | Status::TimeLimit if self.tolerance > 0.0 && self.is_biased() => causes.push(format!(
+                "missed the tolerance {:e}: its constant gamma leaves a bias that more iterations will not remove. Its stationarity is {stationarity:.1e} and its consensus error {consensus_error:.1e}. Use a smaller gamma, or pprox-pda-ia",
+                self.tolerance
+            )),
             status @ (Status::IterationLimit | Status::TimeLimit) if self.tolerance > 0.0 => causes.push(format!(
                 "missed the tolerance {:e}: at the {status} its stationarity is {stationarity:.1e} and its consensus error {consensus_error:.1e}. Allow more, or try --standardize or a penalty",
                 self.tolerance
@@ -137,6 +148,13 @@ impl Solved {
             "instruction_set": instruction_set(),
             "solution": self.outcome.solution.as_slice(),
         });
+        if let Some(bias) = self.bias {
+            json["bias"] = json!({
+                "estimate": bias,
+                "exceeds_tolerance": self.is_biased(),
+                "reason": "with a constant gamma the iterates settle where Ax - b = gamma * lambda, so this much consensus error remains",
+            });
+        }
         if let Some(agents) = &self.agents {
             json["agents"] = json!(agents);
         }
@@ -146,6 +164,7 @@ impl Solved {
         json
     }
 
+    /// The parameters, and the bias that they leave.
     pub fn parameter_list(&self) -> String {
         let shown = |value: &Value| match (
             value.as_f64(),
@@ -155,9 +174,11 @@ impl Solved {
             (None, Ok(schedule)) => schedule.to_string(),
             (None, Err(_)) => value.to_string(),
         };
+        let bias = self.bias.map(|bias| format!("bias from the constant gamma: {bias:.1e}"));
         self.parameters
             .iter()
             .map(|(name, value)| format!("{name} = {}", shown(value)))
+            .chain(bias)
             .collect::<Vec<_>>()
             .join(", ")
     }

@@ -1,6 +1,7 @@
 //! The spec file, and the problem, network and start that it describes.
 
 mod algorithm;
+mod form;
 mod network;
 mod penalty;
 mod problem;
@@ -14,6 +15,7 @@ use proxnet_solvers::input::read_text;
 use serde::Deserialize;
 
 pub use algorithm::{AlgorithmSpec, Tuning};
+pub use form::Form;
 pub use network::Topology;
 pub use penalty::{PENALTIES, PenaltySpec};
 pub use problem::{DecimalMark, LossName, SplitName};
@@ -90,6 +92,8 @@ impl Spec {
             penalty: options.penalty,
             constraint: None,
             lipschitz: None,
+            partial_consensus: None,
+            subspace: None,
             agents: Vec::new(),
         };
         let network = NetworkSpec {

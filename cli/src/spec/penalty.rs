@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use proxnet_solvers::Error;
-use proxnet_solvers::problem::{L2, Penalty, Problem, SmoothL0, Sparsity};
+use proxnet_solvers::problem::{L2, Penalty, Problem, SmoothL0, Sparsity, Subspace};
 use serde::Deserialize;
 use serde_json::json;
 
@@ -38,23 +38,44 @@ pub enum PenaltySpec {
     SmoothL0 { weight: f64, alpha: Option<f64> },
 }
 
+/// What a penalty can be added to.
+pub(super) trait Penalised {
+    type Output;
+
+    fn with(self, penalty: impl Penalty + 'static) -> Result<Self::Output, Error>;
+}
+
+/// One agent's function, or the objective as a whole.
+impl Penalised for (Problem, Option<usize>) {
+    type Output = Problem;
+
+    fn with(self, penalty: impl Penalty + 'static) -> Result<Problem, Error> {
+        match self {
+            (problem, Some(agent)) => problem.with_agent_penalty(agent, penalty),
+            (problem, None) => Ok(problem.with_penalty(penalty)),
+        }
+    }
+}
+
+impl Penalised for Subspace {
+    type Output = Self;
+
+    fn with(self, penalty: impl Penalty + 'static) -> Result<Self, Error> {
+        Ok(self.with_penalty(penalty))
+    }
+}
+
 impl PenaltySpec {
     /// Adds the penalty to one agent's function, or to the objective as a whole.
     pub(super) fn add_to(self, problem: Problem, agent: Option<usize>) -> Result<Problem, Error> {
-        fn add(
-            problem: Problem,
-            agent: Option<usize>,
-            penalty: impl Penalty + 'static,
-        ) -> Result<Problem, Error> {
-            match agent {
-                Some(agent) => problem.with_agent_penalty(agent, penalty),
-                None => Ok(problem.with_penalty(penalty)),
-            }
-        }
+        self.penalise((problem, agent))
+    }
+
+    pub(super) fn penalise<T: Penalised>(self, target: T) -> Result<T::Output, Error> {
         let sparsity = match self {
-            Self::L2 { weight } => return add(problem, agent, L2::new(weight)?),
+            Self::L2 { weight } => return target.with(L2::new(weight)?),
             Self::SmoothL0 { weight, alpha } => {
-                return add(problem, agent, SmoothL0::new(weight, alpha.unwrap_or(1.0))?);
+                return target.with(SmoothL0::new(weight, alpha.unwrap_or(1.0))?);
             }
             Self::L1 { weight } => Sparsity::l1(weight),
             Self::Exp { weight, theta } => Sparsity::exp(weight, theta.unwrap_or(THETA)),
@@ -70,7 +91,7 @@ impl PenaltySpec {
             }
             Self::Mcp { weight, b } => Sparsity::mcp(weight, b.unwrap_or(3.0)),
         };
-        add(problem, agent, sparsity?)
+        target.with(sparsity?)
     }
 }
 

@@ -7,6 +7,7 @@ use proxnet_solvers::input::{Decimal, TableOptions, Target, read_tables};
 use proxnet_solvers::problem::{Constraint, Dataset, Problem, Quadratic, RowLoss, Split};
 use serde::Deserialize;
 
+use super::form::{PartialSpec, SubspaceSpec};
 use super::values::{OneOrMany, matrix};
 use super::{PenaltySpec, Spec};
 use crate::failure::{At, Failure};
@@ -74,6 +75,8 @@ pub(super) struct ProblemSpec {
     pub penalty: Option<PenaltySpec>,
     pub constraint: Option<Constraint>,
     pub lipschitz: Option<f64>,
+    pub partial_consensus: Option<PartialSpec>,
+    pub subspace: Option<SubspaceSpec>,
     #[serde(default)]
     pub agents: Vec<AgentSpec>,
 }
@@ -87,13 +90,13 @@ pub(super) struct AgentSpec {
     constraint: Option<Constraint>,
 }
 
+/// A problem, the names of its variables, and the data that it was made from.
+type Built = (Problem, Vec<String>, Option<Dataset>);
+
 impl Spec {
-    /// The problem and the names of its variables. `agents` is the count that the network asks for.
-    pub(super) fn build_problem(
-        &self,
-        agents: Option<usize>,
-    ) -> Result<(Problem, Vec<String>), Failure> {
-        let (mut problem, names) = match self.problem.loss {
+    /// `agents` is the count that the network asks for.
+    pub(super) fn build_problem(&self, agents: Option<usize>) -> Result<Built, Failure> {
+        let (mut problem, names, data) = match self.problem.loss {
             LossName::Logistic => self.data_problem(RowLoss::Logistic, agents),
             LossName::LeastSquares => self.data_problem(RowLoss::LeastSquares, agents),
             LossName::Sigmoid => self.data_problem(RowLoss::Sigmoid, agents),
@@ -117,10 +120,10 @@ impl Spec {
         if let Some(lipschitz) = self.problem.lipschitz {
             problem = problem.with_lipschitz(lipschitz).at(self.place("problem"))?;
         }
-        Ok((problem, names))
+        Ok((problem, names, data))
     }
 
-    fn quadratic_problem(&self) -> Result<(Problem, Vec<String>), Failure> {
+    fn quadratic_problem(&self) -> Result<Built, Failure> {
         let spec = &self.problem;
         let of_data = [
             spec.data.is_some(),
@@ -153,14 +156,10 @@ impl Spec {
             }
         }
         let names = (1..=problem.dimension()).map(|j| format!("x{j}")).collect();
-        Ok((problem, names))
+        Ok((problem, names, None))
     }
 
-    fn data_problem(
-        &self,
-        loss: RowLoss,
-        agents: Option<usize>,
-    ) -> Result<(Problem, Vec<String>), Failure> {
+    fn data_problem(&self, loss: RowLoss, agents: Option<usize>) -> Result<Built, Failure> {
         let spec = &self.problem;
         let files: Vec<PathBuf> =
             spec.data.iter().flat_map(OneOrMany::as_slice).map(|file| self.resolve(file)).collect();
@@ -207,7 +206,7 @@ impl Spec {
             ))
             .at(first_file);
         }
-        Ok((Problem::from_data(loss, &data, &shards).at(first_file)?, names))
+        Ok((Problem::from_data(loss, &data, &shards).at(first_file)?, names, Some(data)))
     }
 }
 

@@ -1,0 +1,63 @@
+//! Reading the bias of a solver whose type the commands no longer know.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use proxnet_solvers::Error;
+use proxnet_solvers::algorithms::PproxSolver;
+use proxnet_solvers::run::{Cost, Solver};
+
+/// The bias at the latest recorded iterate. A run always records its last.
+#[derive(Clone, Default)]
+pub struct BiasGauge(Arc<AtomicU64>);
+
+impl BiasGauge {
+    pub fn read(&self) -> f64 {
+        f64::from_bits(self.0.load(Relaxed))
+    }
+}
+
+/// A solver that sets `gauge` whenever its objective is taken, as each record does.
+pub(super) struct Gauged<'a> {
+    pub solver: Box<dyn PproxSolver + 'a>,
+    pub gauge: BiasGauge,
+}
+
+impl Solver for Gauged<'_> {
+    fn step(&mut self) -> Result<(), Error> {
+        self.solver.step()
+    }
+
+    fn iteration(&self) -> u64 {
+        self.solver.iteration()
+    }
+
+    fn agents(&self) -> usize {
+        self.solver.agents()
+    }
+
+    fn point(&self, agent: usize) -> &[f64] {
+        self.solver.point(agent)
+    }
+
+    fn objective(&self) -> f64 {
+        self.gauge.0.store(self.solver.bias().to_bits(), Relaxed);
+        self.solver.objective()
+    }
+
+    fn stationarity(&self) -> f64 {
+        self.solver.stationarity()
+    }
+
+    fn consensus_error(&self) -> f64 {
+        self.solver.consensus_error()
+    }
+
+    fn cost(&self) -> Cost {
+        self.solver.cost()
+    }
+
+    fn threads(&self) -> usize {
+        self.solver.threads()
+    }
+}

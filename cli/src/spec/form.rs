@@ -1,0 +1,93 @@
+//! The keys of `[problem]` that replace agreement on one point by another task.
+
+use proxnet_solvers::problem::{Dataset, Subspace};
+use serde::Deserialize;
+
+use super::{LossName, Spec};
+use crate::failure::{At, Failure};
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table such as { slack = 0.01 }")]
+pub(super) struct PartialSpec {
+    slack: f64,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table such as { rank = 2 }")]
+pub(super) struct SubspaceSpec {
+    rank: usize,
+}
+
+/// What is to be done with the problem.
+pub enum Form {
+    /// The agents agree on one point.
+    Consensus,
+    /// Neighbours may differ by `slack` in each entry.
+    Partial { slack: f64 },
+    /// One machine finds a sparse projection matrix; the network and the start play no part.
+    Subspace(Subspace),
+}
+
+impl Form {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Consensus => "consensus",
+            Self::Partial { .. } => "partial consensus",
+            Self::Subspace(_) => "subspace estimation",
+        }
+    }
+
+    /// What stationarity and consensus error mean.
+    pub fn measures(&self) -> [&'static str; 2] {
+        match self {
+            Self::Consensus => [
+                "The norm of the objective's gradient, or prox-gradient, at the agents' mean.",
+                "The largest distance of an agent from the mean.",
+            ],
+            Self::Partial { .. } => [
+                "The norm of the KKT residual at the agents' own points.",
+                "The most by which an entry of two neighbours differs beyond the slack.",
+            ],
+            Self::Subspace(_) => [
+                "The norm of the Lagrangian's prox-gradient in the projection and its sparse copy.",
+                "The distance between the projection and its sparse copy.",
+            ],
+        }
+    }
+
+    /// The names of the solution's entries.
+    pub(super) fn variables(&self, features: Vec<String>) -> Vec<String> {
+        let Self::Subspace(_) = self else { return features };
+        let pairs = |first| features.iter().map(move |second| format!("{first}, {second}"));
+        features.iter().flat_map(pairs).collect()
+    }
+}
+
+impl Spec {
+    pub(super) fn form(&self, data: Option<&Dataset>) -> Result<Form, Failure> {
+        let spec = &self.problem;
+        match (spec.partial_consensus, spec.subspace) {
+            (None, None) => Ok(Form::Consensus),
+            (Some(PartialSpec { slack }), None) if slack >= 0.0 && slack.is_finite() => {
+                Ok(Form::Partial { slack })
+            }
+            (Some(PartialSpec { slack }), None) => {
+                Err(format!("`slack` must be finite and at least 0, but it is {slack}"))
+                    .at(self.place("problem.partial_consensus"))
+            }
+            (partial, Some(SubspaceSpec { rank })) => {
+                let place = self.place("problem.subspace");
+                let alone =
+                    partial.is_none() && spec.constraint.is_none() && spec.lipschitz.is_none();
+                let data = data.filter(|_| alone && spec.loss == LossName::Pca).ok_or(
+                    "it takes the loss `pca`, and no `constraint`, `lipschitz` or `partial_consensus`",
+                );
+                let mut subspace = Subspace::from_data(data.at(&place)?, rank).at(&place)?;
+                if let Some(penalty) = spec.penalty {
+                    subspace = penalty.penalise(subspace).at(self.place("problem.penalty"))?;
+                }
+                Ok(Form::Subspace(subspace))
+            }
+        }
+    }
+}
