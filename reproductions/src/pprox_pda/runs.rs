@@ -1,0 +1,86 @@
+//! The curves of many trials, looked up by case.
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use crate::Error;
+use crate::harness::{Context, Spread, Trial};
+use crate::report::{Plot, Series};
+
+/// `K` measures of every trial of every case, a case being one method on one kind of instance.
+pub(super) struct Runs<C, const K: usize> {
+    cases: Vec<C>,
+    checkpoints: Vec<u64>,
+    curves: Vec<Vec<[Vec<f64>; K]>>,
+}
+
+impl<C: Copy + PartialEq + Serialize + Sync, const K: usize> Runs<C, K> {
+    /// Cases that are not `plotted` are measured at the last checkpoint only.
+    pub fn gather(
+        context: &Context<'_>,
+        cases: Vec<C>,
+        trials: usize,
+        checkpoints: Vec<u64>,
+        plotted: impl Fn(C) -> bool + Sync,
+        run: impl Fn(C, &Trial<'_>, &[u64]) -> Result<[Vec<f64>; K], Error> + Sync,
+    ) -> Result<Self, Error> {
+        let last = [checkpoints.last().copied().unwrap_or(0)];
+        let curves = context.trials(&cases, trials, last[0], |&case, trial| {
+            run(case, trial, if plotted(case) { &checkpoints } else { &last })
+        })?;
+        Ok(Self { cases, checkpoints, curves })
+    }
+
+    fn of(&self, case: C, measure: usize) -> impl Iterator<Item = &Vec<f64>> {
+        let position = self.cases.iter().position(|&run| run == case);
+        position.into_iter().flat_map(|index| &self.curves[index]).map(move |trial| &trial[measure])
+    }
+
+    fn last_of_trials(&self, case: C, measure: usize) -> impl Iterator<Item = f64> {
+        self.of(case, measure).filter_map(|curve| curve.last().copied())
+    }
+
+    /// The mean and range after the last iteration.
+    pub fn last(&self, case: C, measure: usize) -> Spread {
+        Spread::mean(self.last_of_trials(case, measure))
+    }
+
+    /// The mean and range of a plotted case at the first checkpoint from `iteration` on.
+    pub fn at(&self, case: C, measure: usize, iteration: u64) -> Spread {
+        let index = self.checkpoints.partition_point(|&checkpoint| checkpoint < iteration);
+        Spread::mean(self.of(case, measure).filter_map(|curve| curve.get(index).copied()))
+    }
+
+    /// Adds a curve for each case, with its label and line style.
+    pub fn draw(
+        &self,
+        plot: Plot,
+        measure: usize,
+        curves: impl IntoIterator<Item = (C, String, usize)>,
+    ) -> Plot {
+        let series = |(case, label, style): (C, String, usize)| -> Series {
+            let spreads: Vec<_> =
+                self.checkpoints.iter().map(|&r| self.at(case, measure, r)).collect();
+            Spread::series(&label, &self.checkpoints, &spreads).style(style)
+        };
+        curves.into_iter().map(series).fold(plot, Plot::series)
+    }
+
+    /// The caption of a plot of `subject`.
+    pub fn caption(&self, subject: &str) -> String {
+        let trials = self.curves.first().map_or(0, Vec::len);
+        format!("{subject} Mean of {trials} trials, with a band from the least to the greatest.")
+    }
+
+    /// Every trial's last values, under the `names` of the measures.
+    pub fn data(&self, names: [&str; K]) -> Value {
+        let of_case = |&case: &C| {
+            let mut entry = json!({ "case": case });
+            for (measure, name) in names.iter().enumerate() {
+                entry[name] = json!(self.last_of_trials(case, measure).collect::<Vec<_>>());
+            }
+            entry
+        };
+        json!({ "runs": self.cases.iter().map(of_case).collect::<Vec<_>>() })
+    }
+}

@@ -1,0 +1,117 @@
+//! What section 4.1 reports, as predicates on the mean last values.
+
+use super::setting::Algorithm::{self, Constant, Dsg, DsgRetuned, Increasing};
+use super::setting::{Case, FIGURE, GAP, RESCALED, Row, Shape, TABLE, VIOLATION};
+use crate::Finding;
+use crate::pprox_pda::{Judged, PRINTED};
+use crate::report::format_number as number;
+
+/// The factor allowed against a printed number, since the paper's data are unknown.
+const AGREEMENT: f64 = 100.0;
+/// The solution has norm 1, so a gap above this means that a method has blown up.
+const BLOWN_UP: f64 = 4.0;
+
+type Means<'a> = &'a dyn Fn(Case, usize) -> f64;
+
+pub(super) fn judge(means: Means<'_>) -> Vec<Finding> {
+    let baselines = [(PRINTED, Dsg), ("Retuned: DSG's step is 0.01/r", DsgRetuned)];
+    let [printed, retuned] = baselines.map(|(name, dsg)| (name, (FIGURE, dsg)));
+    let figures = [printed, retuned, ("Covariances divided by 100", (RESCALED, Dsg))];
+    let beating = format!(
+        "both have a lower mean gap and mean violation than DSG, and DSG has not blown up: its mean gap is below {BLOWN_UP}."
+    );
+    let agreeing = format!(
+        "each mean gap and violation of both methods is at most {AGREEMENT} times the printed one."
+    );
+    let accuracy = |statement, rows: &[Row]| {
+        Finding::judge(statement, &agreeing, &[(PRINTED, rows)], |rows| is_accurate(means, rows))
+    };
+    vec![
+        Finding::judge(
+            "In Figs. 1 and 2, both proposed methods outperform DSG.",
+            &beating,
+            &figures,
+            |&(shape, dsg)| {
+                let shown =
+                    [Constant, Increasing, dsg].map(|algorithm| describe(means, shape, algorithm));
+                (beats(means, shape, dsg), shown.join("; "))
+            },
+        ),
+        Finding::judge(
+            "In Figs. 1 and 2, PProx-PDA-IA is the better of the two.",
+            "its mean gap and mean violation are both lower than PProx-PDA's.",
+            &[(PRINTED, ())],
+            |()| {
+                let shown =
+                    [Constant, Increasing].map(|algorithm| describe(means, FIGURE, algorithm));
+                (is_lower(means, FIGURE, Increasing, Constant), shown.join("; "))
+            },
+        ),
+        Finding::judge(
+            "In every row of Table 1, both proposed methods outperform DSG.",
+            &beating,
+            &baselines,
+            |&dsg| {
+                let rows = TABLE.iter().filter(|row| !beats(means, row.shape, dsg));
+                let failing: Vec<_> = rows.map(|row| row.shape.agents.to_string()).collect();
+                let shown = format!("fails for N = {}", failing.join(", "));
+                if failing.is_empty() {
+                    (true, "holds in every row".into())
+                } else {
+                    (false, shown)
+                }
+            },
+        ),
+        accuracy(
+            "With 20 to 40 agents, the proposed methods reach the accuracy of Table 1.",
+            &TABLE[1..],
+        ),
+        accuracy(
+            "With 5 agents and 80 variables, they reach the accuracy of Table 1.",
+            &TABLE[..1],
+        ),
+    ]
+}
+
+fn describe(means: Means<'_>, shape: Shape, algorithm: Algorithm) -> String {
+    let [gap, violation] = [GAP, VIOLATION].map(|m| number(means(Case { shape, algorithm }, m)));
+    format!("{}: gap {gap}, violation {violation}", algorithm.name())
+}
+
+fn is_lower(means: Means<'_>, shape: Shape, better: Algorithm, worse: Algorithm) -> bool {
+    let mean = |algorithm, measure| means(Case { shape, algorithm }, measure);
+    [GAP, VIOLATION].iter().all(|&measure| mean(better, measure) < mean(worse, measure))
+}
+
+fn beats(means: Means<'_>, shape: Shape, dsg: Algorithm) -> bool {
+    means(Case { shape, algorithm: dsg }, GAP) < BLOWN_UP
+        && [Constant, Increasing].iter().all(|&ours| is_lower(means, shape, ours, dsg))
+}
+
+fn is_accurate(means: Means<'_>, rows: &[Row]) -> Judged {
+    let worst = |algorithm: Algorithm| {
+        let ratios = rows.iter().flat_map(|&Row { shape, printed }| {
+            [GAP, VIOLATION]
+                .map(|m| means(Case { shape, algorithm }, m) / printed[m][algorithm as usize])
+        });
+        ratios.fold(0.0, f64::max)
+    };
+    let [first, second] = [Constant, Increasing].map(worst);
+    let shown = format!(
+        "the largest ratio to a printed value is {} for PProx-PDA and {} for PProx-PDA-IA",
+        number(first),
+        number(second)
+    );
+    (first.max(second) <= AGREEMENT, shown)
+}
+
+#[cfg(test)]
+#[test]
+fn outcomes_follow_the_data() {
+    let outcomes = |values: [f64; 4]| {
+        crate::pprox_pda::outcomes(&judge(&|case, _| values[case.algorithm as usize]))
+    };
+    assert_eq!(outcomes([1e-5, 1e-8, 1e-3, 1e-3]), "rrrrr");
+    assert_eq!(outcomes([1e-3, 1e-8, 1e30, 1e-2]), "trtrn");
+    assert_eq!(outcomes([0.1, 0.2, 1e-3, 1e-3]), "nnnnn");
+}
