@@ -153,18 +153,22 @@ pub fn prepare<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prepared<'a
 
 /// The first of our preferences that can take the problem, and why it is preferred.
 pub fn choose(setup: &Setup) -> (AlgorithmSpec, &'static str) {
+    let perturbed =
+        ("pprox-pda", "it takes nonsmooth penalties, constraints, partial consensus and subspaces");
     let preferences = [
         (
             "prox-gpda",
             "the problem is smooth and the network fixed and undirected, and it converges with one gradient an iteration",
         ),
         ("extra", "it converges with a constant step, and needs no neighbour"),
-        ("pprox-pda", "it takes nonsmooth penalties, constraints, partial consensus and subspaces"),
+        perturbed,
         ("subgradient-push", "it can take a directed or changing network"),
     ];
     let suits = |(name, _): &(&str, &str)| {
         all().any(|algorithm| algorithm.name == *name && accepts(algorithm, setup))
     };
-    let (name, reason) = preferences.into_iter().find(suits).unwrap_or(preferences[0]);
+    // If none suits, the refusal should come from a method that knows the task.
+    let fallback = if setup.is_consensus() { preferences[0] } else { perturbed };
+    let (name, reason) = preferences.into_iter().find(suits).unwrap_or(fallback);
     (AlgorithmSpec::named(name), reason)
 }

@@ -28,7 +28,7 @@ pub(super) fn claims() -> Vec<Claim> {
                     of_algorithm_2(1, late_schedules, printed_71),
                     json!(Case::increasing(concave_free_variable(), [0.1, 2.0, 0.5], 1000).lasting(2)),
                 )
-                .example(r"The printed form, for large $r$, has the $M$-norm in the $L$ term of $W$ too. Take $A = [1, 0]$, $f = -x_2^2/2$, $\rho^r = 0.1r$ and $c_0 = 2$. Then $\lambda = 0$, so no $C_1$ helps, and while $x_2$ is inside $X$ the left side is larger by about $0.4\rho^r\|\Delta x\|^2$, however large $r$ is. It is stored at $r = 1001$.")
+                .example(r"The printed form, for large $r$, has the $M$-norm in the $L$ term of $W$ too. Take $A = [1, 0]$, $f = -x_2^2/2$, $\rho^r = 0.1r$ and $c_0 = 2$. Then $\lambda = 0$, so no $C_1$ helps, and while $x_2$ is inside $X$ the left side is larger by about $0.4\rho^r\|\Delta x\|^2$, however large $r$ is. The stored run starts at $\rho = 100$, and counts its steps from there.")
                 .consequence(REPAIRED_SKETCH),
             ),
         Claim::new("pprox-pda/eq-72", "Primal descent under a growing penalty", of_algorithm_2(0, any_schedules, |run, _, evidence| run.step_2(evidence)))
