@@ -21,6 +21,9 @@ pub struct AlgorithmSpec {
     pub label: Option<String>,
     #[serde(default)]
     pub tuning: Tuning,
+    /// The seed of the spec that it belongs to.
+    #[serde(skip)]
+    pub spec_seed: Option<u64>,
     /// The other keys, which the algorithm interprets.
     #[serde(flatten)]
     pub parameters: toml::Table,
@@ -32,6 +35,7 @@ impl AlgorithmSpec {
             name: name.into(),
             label: None,
             tuning: Tuning::Auto,
+            spec_seed: None,
             parameters: toml::Table::new(),
         }
     }
@@ -39,6 +43,11 @@ impl AlgorithmSpec {
     pub fn parameter<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, Error> {
         let parsed = self.parameters.get(key).map(|value| value.clone().try_into::<T>());
         parsed.transpose().map_err(|cause| Error::Data(format!("`{key}`: {}", cause.message())))
+    }
+
+    /// The seed of the algorithm's random draws: its own `seed`, or else the spec's.
+    pub fn seed(&self) -> Result<u64, Error> {
+        Ok(self.parameter("seed")?.or(self.spec_seed).unwrap_or(super::DEFAULT_SEED))
     }
 
     /// A parameter that is a number or a rule.

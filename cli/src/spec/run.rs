@@ -25,7 +25,8 @@ enum Start {
 #[derive(Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct RunSpec {
-    iterations: Count,
+    /// If absent, the driver chooses by the size of a step.
+    iterations: Option<Count>,
     pub tolerance: f64,
     /// In seconds.
     time_limit: Option<f64>,
@@ -36,7 +37,7 @@ pub struct RunSpec {
 impl Default for RunSpec {
     fn default() -> Self {
         Self {
-            iterations: Count(1_000_000),
+            iterations: None,
             tolerance: 1e-8,
             time_limit: None,
             record_every: None,
@@ -46,12 +47,13 @@ impl Default for RunSpec {
 }
 
 impl RunSpec {
+    /// The budget of a method whose step involves every agent.
     pub fn iterations(&self) -> u64 {
-        self.iterations.0
+        self.iterations.map_or(1_000_000, |count| count.0)
     }
 
     pub fn set_iterations(&mut self, iterations: u64) {
-        self.iterations = Count(iterations);
+        self.iterations = Some(Count(iterations));
     }
 
     /// The driver. A trace is kept only if it will be `saved`.
@@ -64,11 +66,8 @@ impl RunSpec {
         let time_limit = self.time_limit.map_or(Ok(Duration::MAX), Duration::try_from_secs_f64);
         let time_limit = time_limit
             .map_err(|_| "`time_limit` must be a finite number of seconds, at least 0")?;
-        Ok(Run::default()
-            .iterations(self.iterations())
-            .tolerance(self.tolerance)
-            .time_limit(time_limit)
-            .recording(recording))
+        let run = Run::default().tolerance(self.tolerance).time_limit(time_limit);
+        Ok(self.iterations.map_or(run, |count| run.iterations(count.0)).recording(recording))
     }
 
     /// One column for each agent.

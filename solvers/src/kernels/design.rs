@@ -1,5 +1,7 @@
 //! One agent's rows, packed so that a gradient reads them from memory once.
 
+use std::sync::Arc;
+
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 use nalgebra::DMatrix;
 use sprs::CsMat;
@@ -26,8 +28,8 @@ enum Storage {
     /// By rows: the lanes hold different columns.
     Wide(Vec<f64>),
     /// Compressed rows. `shift`, if not empty, is subtracted from every row, which centres the
-    /// columns without filling them in.
-    Sparse { starts: Vec<usize>, indices: Vec<u32>, values: Vec<f64>, shift: Vec<f64> },
+    /// columns without filling them in; the agents share it.
+    Sparse { starts: Vec<usize>, indices: Vec<u32>, values: Vec<f64>, shift: Arc<[f64]> },
 }
 
 fn padded(values: &[f64]) -> impl Iterator<Item = [f64; LANES]> {
@@ -54,12 +56,12 @@ impl Design {
     }
 
     /// `matrix` is row-compressed, with under 2^32 columns.
-    pub(crate) fn sparse(matrix: &CsMat<f64>, shift: &[f64], targets: &[f64]) -> Self {
+    pub(crate) fn sparse(matrix: &CsMat<f64>, shift: Arc<[f64]>, targets: &[f64]) -> Self {
         let storage = Storage::Sparse {
             starts: matrix.proper_indptr().into_owned(),
             indices: matrix.indices().iter().map(|&index| index as u32).collect(),
             values: matrix.data().to_vec(),
-            shift: shift.to_vec(),
+            shift,
         };
         Self {
             rows: matrix.rows(),
@@ -67,6 +69,10 @@ impl Design {
             storage,
             targets: padded(targets).collect(),
         }
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.rows
     }
 
     pub(crate) fn columns(&self) -> usize {
@@ -107,6 +113,36 @@ impl Design {
     /// out = A'A x.
     pub(crate) fn gram_product(&self, x: &[f64], out: &mut [f64]) {
         dispatch!(Level::new(), simd => self.sweep(simd, None, x, out));
+    }
+
+    /// out = A A' v.
+    pub(crate) fn outer_gram_product(&self, v: &[f64], out: &mut [f64]) {
+        let (weights, mut combined) = (padded(v).collect::<Vec<_>>(), vec![0.0; self.columns]);
+        dispatch!(Level::new(), simd => {
+            for (tile, weights) in weights.chunks(TILE_ROWS / LANES).enumerate() {
+                self.backward(simd, tile * TILE_ROWS, weights, &mut combined);
+            }
+        });
+        out.copy_from_slice(&self.margins(&combined));
+    }
+
+    /// a'x, for a design whose one row is a.
+    pub(crate) fn row_margin(&self, x: &[f64]) -> f64 {
+        let mut margins = [[0.0; LANES]];
+        dispatch!(Level::new(), simd => self.forward(simd, 0, x, &mut margins));
+        margins[0][0]
+    }
+
+    /// loss′(`margin`, y), for a design of one row.
+    pub(crate) fn row_slope(&self, loss: RowLoss, margin: f64) -> f64 {
+        dispatch!(Level::new(), simd => {
+            slopes(simd, loss, f64x8::splat(simd, margin), load(simd, &self.targets[0])).to_array()[0]
+        })
+    }
+
+    /// out += `factor` a, for a design whose one row is a.
+    pub(crate) fn add_row(&self, factor: f64, out: &mut [f64]) {
+        dispatch!(Level::new(), simd => self.backward(simd, 0, &[[factor; LANES]], out));
     }
 
     #[inline(always)]

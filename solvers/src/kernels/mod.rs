@@ -5,6 +5,7 @@
 mod design;
 mod product;
 mod slopes;
+mod symmetric;
 #[cfg(test)]
 mod tests;
 
@@ -12,6 +13,7 @@ use fearless_simd::{Level, Simd, f64x8, prelude::*};
 
 pub(crate) use design::Design;
 pub(crate) use product::{Factor, multiply, transpose};
+pub(crate) use symmetric::symmetric_product;
 
 const LANES: usize = 8;
 
@@ -63,6 +65,12 @@ fn axpy<S: Simd>(simd: S, factor: f64, x: &[f64], y: &mut [f64]) {
     for (x, y) in x_tail.iter().zip(y_tail) {
         *y += factor * x;
     }
+}
+
+/// y += factor x, with no choice of instructions, which suits short vectors.
+#[inline]
+pub(crate) fn add_scaled(factor: f64, x: &[f64], y: &mut [f64]) {
+    y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
 }
 
 /// The Euclidean norm.

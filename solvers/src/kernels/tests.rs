@@ -82,19 +82,35 @@ proptest! {
         let allowed = 16.0 * f64::EPSILON * (rows * columns) as f64;
         for (design, matrix) in [
             (Design::dense(&matrix, &targets), &matrix),
-            (Design::sparse(&sparse.to_csr(), &[], &targets), &matrix),
-            (Design::sparse(&sparse.to_csr(), shift.as_slice(), &targets), &shifted),
+            (Design::sparse(&sparse.to_csr(), [].into(), &targets), &matrix),
+            (Design::sparse(&sparse.to_csr(), shift.as_slice().into(), &targets), &shifted),
         ] {
             let margins = matrix * &x;
             prop_assert!((DVector::from(design.margins(x.as_slice())) - &margins).amax() <= allowed);
             let mut out = DVector::from_element(columns, f64::NAN);
             design.gram_product(x.as_slice(), out.as_mut_slice());
             prop_assert!((&out - matrix.transpose() * &margins).norm() <= allowed);
+            let mut outer = DVector::from_element(rows, f64::NAN);
+            design.outer_gram_product(&targets, outer.as_mut_slice());
+            let expected = matrix * (matrix.transpose() * DVector::from(targets.clone()));
+            prop_assert!((outer - expected).amax() <= allowed);
             for (level, loss) in levels().into_iter().flat_map(|level| LOSSES.map(|loss| (level, loss))) {
                 let slopes = DVector::from_fn(rows, |i, _| naive_slope(loss, margins[i], targets[i]));
                 design.gradient(level, loss, x.as_slice(), out.as_mut_slice());
                 prop_assert!((&out - matrix.transpose() * slopes).norm() <= allowed, "{loss:?} {level:?}");
             }
+        }
+    }
+
+    #[test]
+    fn symmetric_products_match_nalgebra(order in 1..40_usize, seed: u64) {
+        let half = random_matrix(order, order, seed, "matrix");
+        // About half of x is 0, so both ways of reading the matrix occur.
+        let (matrix, x) = (&half + half.transpose(), random_matrix(order, 1, seed, "x"));
+        for level in levels() {
+            let mut out = DMatrix::from_element(order, 1, f64::NAN);
+            super::symmetric_product(level, matrix.as_slice(), x.as_slice(), out.as_mut_slice());
+            prop_assert!((out - &matrix * &x).norm() < 1e-13);
         }
     }
 

@@ -10,6 +10,9 @@ use crate::error::{Error, nonnegative, positive};
 use crate::exchange::{Model, States, worthwhile_threads};
 use crate::kernels::{distance, norm};
 
+/// The agents whose terms of a sum are held in memory together.
+const AGENTS_AT_ONCE: usize = 4096;
+
 /// Minimise Σ loss_i(x) + penalty(x) on a constraint set.
 ///
 /// Agent i holds its loss, any penalty and constraint of its own, the common constraint and 1/N of
@@ -264,16 +267,19 @@ impl Problem {
 
     /// Terms are computed on threads but added in agent order, so the bits never depend on threads.
     fn sum_over_agents(&self, length: usize, term: impl Fn(usize, &mut [f64]) + Sync) -> Vec<f64> {
-        let mut terms = vec![0.0; self.agents() * length];
-        let fill = |(agent, out): (usize, &mut [f64])| term(agent, out);
-        if worthwhile_threads(self) > 1 {
-            terms.par_chunks_mut(length).enumerate().for_each(fill);
-        } else {
-            terms.chunks_mut(length).enumerate().for_each(fill);
-        }
+        let mut buffer = vec![0.0; self.agents().min(AGENTS_AT_ONCE) * length];
         let mut sum = vec![0.0; length];
-        for term in terms.chunks(length) {
-            sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += term);
+        for first in (0..self.agents()).step_by(AGENTS_AT_ONCE) {
+            let terms = &mut buffer[..(self.agents() - first).min(AGENTS_AT_ONCE) * length];
+            let fill = |(offset, out): (usize, &mut [f64])| term(first + offset, out);
+            if worthwhile_threads(self) > 1 {
+                terms.par_chunks_mut(length).enumerate().for_each(fill);
+            } else {
+                terms.chunks_mut(length).enumerate().for_each(fill);
+            }
+            for term in terms.chunks(length) {
+                sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += term);
+            }
         }
         sum
     }

@@ -1,5 +1,7 @@
 //! Samples with targets: standardising them and dealing them out to agents.
 
+use std::sync::Arc;
+
 use nalgebra::DMatrix;
 use rand::seq::SliceRandom;
 use sprs::CsMat;
@@ -28,7 +30,7 @@ pub struct Dataset {
     features: Features,
     targets: Vec<f64>,
     /// Subtracted from every sparse row when it is used; empty if there is nothing to subtract.
-    shift: Vec<f64>,
+    shift: Arc<[f64]>,
     intercept: bool,
 }
 
@@ -51,7 +53,7 @@ impl Dataset {
                 finite("the features", matrix.data()).map(|()| Features::Sparse(matrix.into_csr()))
             }
         }?;
-        Ok(Self { features, targets, shift: Vec::new(), intercept: false })
+        Ok(Self { features, targets, shift: Arc::default(), intercept: false })
     }
 
     /// The number of samples.
@@ -64,10 +66,6 @@ impl Dataset {
         &self.targets
     }
 
-    pub(super) fn features(&self) -> &Features {
-        &self.features
-    }
-
     pub(super) fn has_intercept(&self) -> bool {
         self.intercept
     }
@@ -75,7 +73,7 @@ impl Dataset {
     pub(super) fn design(&self) -> Design {
         match &self.features {
             Features::Dense(matrix) => Design::dense(matrix, &self.targets),
-            Features::Sparse(matrix) => Design::sparse(matrix, &self.shift, &self.targets),
+            Features::Sparse(matrix) => Design::sparse(matrix, self.shift.clone(), &self.targets),
         }
     }
 
@@ -94,15 +92,16 @@ impl Dataset {
             }
             Features::Sparse(matrix) => {
                 let mut by_column = matrix.to_csc();
-                self.shift = vec![0.0; columns];
+                let mut shifts = vec![0.0; columns];
                 for (mut column, shift) in
-                    by_column.outer_iterator_mut().zip(&mut self.shift).take(free)
+                    by_column.outer_iterator_mut().zip(&mut shifts).take(free)
                 {
                     let (mean, factor) = mean_and_inverse_deviation(column.data(), rows);
                     column.map_inplace(|entry| entry * factor);
                     *shift = mean * factor;
                 }
                 *matrix = by_column.into_csr();
+                self.shift = shifts.into();
             }
         }
         self
@@ -124,7 +123,7 @@ impl Dataset {
             }
         };
         if !self.shift.is_empty() {
-            self.shift.push(0.0);
+            self.shift = self.shift.iter().copied().chain([0.0]).collect();
         }
         self.intercept = true;
         self

@@ -4,13 +4,13 @@ use fearless_simd::Level;
 use nalgebra::DVector;
 use serde::{Deserialize, Serialize};
 
-use super::{Dataset, Features, Loss, Quadratic};
+use super::{Dataset, Loss, Quadratic};
 use crate::eigenvalues::{largest_bound, matrix_of};
 use crate::error::{Error, positive};
 use crate::kernels::Design;
 
 /// Above this many features, a Gram matrix for each agent costs more than iterating does.
-const CLOSED_FORM_FEATURES: usize = 256;
+pub(super) const CLOSED_FORM_FEATURES: usize = 256;
 
 /// The loss of one row a with target y, as a function of the margin m = a'x.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -79,15 +79,12 @@ impl LinearModel {
                 "a classification loss needs the labels -1 and +1, but one is {target}"
             )));
         }
-        let squared_norm =
-            |design: &Design| largest_bound(design.columns(), |x, out| design.gram_product(x, out));
         let design = data.design();
-        let squared_norm = match data.features() {
+        let squared_norm = if design.rows() < design.columns() {
             // AA' has the non-zero eigenvalues of A'A and is smaller.
-            Features::Dense(wide) if wide.nrows() < wide.ncols() => {
-                squared_norm(&Design::dense(&wide.transpose(), &vec![0.0; wide.ncols()]))
-            }
-            _ => squared_norm(&design),
+            largest_bound(design.rows(), |v, out| design.outer_gram_product(v, out))
+        } else {
+            largest_bound(design.columns(), |x, out| design.gram_product(x, out))
         };
         if !squared_norm.is_finite() {
             return Err(Error::Data(

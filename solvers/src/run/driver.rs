@@ -4,11 +4,14 @@ use std::num::NonZeroU64;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::{Outcome, Record, Solver, Status};
+use super::{CHECK_INTERVAL, Outcome, Record, Solver, Status};
 use crate::error::{Error, nonnegative};
 
-/// Iterations between tests for a stop. A test of convergence costs about one iteration.
-const CHECK_EVERY: u64 = 10;
+/// The default budget, in tests for a stop.
+const DEFAULT_CHECKS: u64 = 100_000;
+
+/// A thinning trace has at most this many records between two tests for a stop.
+const RECORDS_PER_CHECK: u64 = 40;
 
 /// Beyond this an iterate has diverged, though its square is still finite.
 const DIVERGENCE: f64 = 1e100;
@@ -22,16 +25,19 @@ pub enum Recording {
     Last,
     /// The start and every so many.
     Every(NonZeroU64),
-    /// The first 100, then gaps of 2% of the count: about 600 records for 1e6 iterations.
+    /// The first 100, then gaps of 2% of the count: about 600 records for 1e6 iterations. No gap
+    /// is shorter than 1/40 of the solver's [check interval](Solver::check_interval).
     Thinning,
 }
 
 impl Recording {
-    fn after(self, iteration: u64) -> u64 {
+    fn after(self, iteration: u64, check_interval: u64) -> u64 {
         match self {
             Self::Last => u64::MAX,
             Self::Every(gap) => (iteration / gap + 1).saturating_mul(gap.get()),
-            Self::Thinning => iteration + (iteration / 50).max(1),
+            Self::Thinning => {
+                iteration + (iteration / 50).max(check_interval / RECORDS_PER_CHECK).max(1)
+            }
         }
     }
 }
@@ -46,11 +52,12 @@ pub struct Progress {
     pub residual: Option<f64>,
 }
 
-/// When to stop and what to record. By default: 1e6 iterations, tolerance 1e-8, the last iterate.
+/// When to stop and what to record. By default: tolerance 1e-8, the last iterate, and 1e5
+/// [check intervals](Solver::check_interval), which for most solvers is 1e6 iterations.
 #[derive(Clone, Copy)]
 #[must_use]
 pub struct Run<'a> {
-    iterations: u64,
+    iterations: Option<u64>,
     tolerance: f64,
     time_limit: Duration,
     recording: Recording,
@@ -61,7 +68,7 @@ pub struct Run<'a> {
 impl Default for Run<'_> {
     fn default() -> Self {
         Self {
-            iterations: 1_000_000,
+            iterations: None,
             tolerance: 1e-8,
             time_limit: Duration::MAX,
             recording: Recording::Last,
@@ -74,11 +81,16 @@ impl Default for Run<'_> {
 impl<'a> Run<'a> {
     /// Stops at this iterate at the latest.
     pub fn iterations(self, iterations: u64) -> Self {
-        Self { iterations, ..self }
+        Self { iterations: Some(iterations), ..self }
     }
 
-    /// Stops once stationarity and consensus error are both this small, as tested every 10
-    /// iterations. With 0, nothing is measured but what is recorded.
+    /// The iterate at which a run of `solver` stops at the latest.
+    pub fn budget<S: Solver + ?Sized>(&self, solver: &S) -> u64 {
+        self.iterations.unwrap_or_else(|| check_interval(solver).saturating_mul(DEFAULT_CHECKS))
+    }
+
+    /// Stops once stationarity and consensus error are both this small, as tested once in
+    /// each check interval. With 0, nothing is measured but what is recorded.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
     }
@@ -98,7 +110,7 @@ impl<'a> Run<'a> {
         Self { interrupt: Some(flag), ..self }
     }
 
-    /// Calls `progress` every 10 iterations.
+    /// Calls `progress` once in each check interval.
     pub fn progress(self, progress: &'a (dyn Fn(Progress) + Sync)) -> Self {
         Self { progress: Some(progress), ..self }
     }
@@ -125,41 +137,52 @@ impl<'a> Run<'a> {
 
     fn drive<S: Solver + ?Sized>(&self, solver: &mut S, mut observer: impl FnMut(&S)) -> Outcome {
         let began = Instant::now();
-        let mut stepping = Duration::ZERO;
+        let (budget, interval) = (self.budget(solver), check_interval(solver));
+        let mut stepping = Stopwatch::default();
+        let mut next_check = solver.iteration().next_multiple_of(interval).min(budget);
         let mut trace = Vec::new();
         let mut next_record = if self.recording == Recording::Last { u64::MAX } else { 0 };
         let mut failure = None;
         let status = loop {
             observer(solver);
-            if let Some(status) = self.reason_to_stop(solver, began) {
-                break status;
+            if self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+                break Status::Interrupted;
             }
-            if solver.iteration() >= next_record {
-                trace.push(record(solver, stepping));
-                next_record = self.recording.after(solver.iteration());
+            let iteration = solver.iteration();
+            if iteration >= next_check {
+                stepping.stop();
+                if let Some(status) = self.reason_to_stop(solver, iteration >= budget, began) {
+                    break status;
+                }
+                next_check = iteration.saturating_add(interval).min(budget);
             }
-            let before = Instant::now();
+            if iteration >= next_record {
+                trace.push(record(solver, stepping.stop()));
+                next_record = self.recording.after(iteration, interval);
+            }
+            stepping.start();
             let stepped = solver.step();
-            stepping += before.elapsed();
+            // Reading the clock can cost as much as a step of one agent, so those are timed together.
+            if interval <= CHECK_INTERVAL {
+                stepping.stop();
+            }
             if let Err(error) = stepped {
                 failure = Some(error);
                 break if has_diverged(solver) { Status::Diverged } else { Status::StepFailed };
             }
         };
-        let last = record(solver, stepping);
+        let last = record(solver, stepping.stop());
         trace.push(last);
         Outcome { status, solution: solver.solution(), last, trace, failure }
     }
 
-    fn reason_to_stop<S: Solver + ?Sized>(&self, solver: &S, began: Instant) -> Option<Status> {
+    fn reason_to_stop<S: Solver + ?Sized>(
+        &self,
+        solver: &S,
+        exhausted: bool,
+        began: Instant,
+    ) -> Option<Status> {
         let iteration = solver.iteration();
-        let exhausted = iteration >= self.iterations;
-        if self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-            return Some(Status::Interrupted);
-        }
-        if !exhausted && !iteration.is_multiple_of(CHECK_EVERY) {
-            return None;
-        }
         if has_diverged(solver) {
             return Some(Status::Diverged);
         }
@@ -178,6 +201,28 @@ impl<'a> Run<'a> {
             (began.elapsed() >= self.time_limit).then_some(Status::TimeLimit)
         }
     }
+}
+
+#[derive(Default)]
+struct Stopwatch {
+    total: Duration,
+    since: Option<Instant>,
+}
+
+impl Stopwatch {
+    fn start(&mut self) {
+        self.since.get_or_insert_with(Instant::now);
+    }
+
+    /// The total so far.
+    fn stop(&mut self) -> Duration {
+        self.total += self.since.take().map_or(Duration::ZERO, |since| since.elapsed());
+        self.total
+    }
+}
+
+fn check_interval<S: Solver + ?Sized>(solver: &S) -> u64 {
+    solver.check_interval().max(1)
 }
 
 fn has_diverged<S: Solver + ?Sized>(solver: &S) -> bool {

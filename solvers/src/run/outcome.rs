@@ -80,7 +80,8 @@ pub struct Record {
     pub consensus_error: f64,
     /// The work up to this iterate.
     pub cost: Cost,
-    /// The time spent in steps up to this iterate, without measuring and observing.
+    /// The time spent in steps up to this iterate, without measuring. It includes the observer's
+    /// time only if the [check interval](super::Solver::check_interval) is above its default.
     pub seconds: f64,
 }
 

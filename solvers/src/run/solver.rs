@@ -6,6 +6,9 @@ use super::Cost;
 use crate::Error;
 use crate::kernels::distance;
 
+/// The default steps between tests for a stop. A test of convergence costs about one full step.
+pub(crate) const CHECK_INTERVAL: u64 = 10;
+
 /// An algorithm in progress. Measuring it adds nothing to its [`Cost`].
 pub trait Solver: Send {
     /// Produces the next iterate.
@@ -32,6 +35,12 @@ pub trait Solver: Send {
     /// The number of threads that share a step.
     fn threads(&self) -> usize {
         1
+    }
+
+    /// The steps between the driver's tests for a stop, each of which visits every agent. A solver
+    /// whose step involves only one agent gives a multiple of their number.
+    fn check_interval(&self) -> u64 {
+        CHECK_INTERVAL
     }
 
     /// Every agent's point, one column each.

@@ -1,5 +1,0 @@
-//! NESTT.
-
-use super::Algorithm;
-
-pub(super) const ALGORITHMS: &[Algorithm] = &[];

@@ -1,0 +1,100 @@
+//! The centre, and its counted access to the agents.
+
+use super::local_minimiser::LocalMinimiser;
+use super::{FiniteSum, Sampling};
+use crate::run::Cost;
+use crate::{Error, Schedule};
+
+/// The agents, as the centre sees them. Every request is counted: z goes out and a vector comes back.
+#[derive(Clone, Debug)]
+pub struct Agents<'a> {
+    pub(super) sum: FiniteSum<'a>,
+    cost: Cost,
+}
+
+impl<'a> Agents<'a> {
+    pub(super) fn new(sum: FiniteSum<'a>) -> Self {
+        Self { sum, cost: Cost::default() }
+    }
+
+    pub(super) fn cost(&self) -> Cost {
+        self.cost
+    }
+
+    /// Overwrites `packed` with ∇f_i(z).
+    pub(super) fn gradient(&mut self, agent: usize, z: &[f64], packed: &mut [f64]) {
+        self.cost.gradient_evaluations += 1;
+        self.cost.floats_sent += 2 * z.len() as u64;
+        match self.sum.row(agent) {
+            Some(row) => {
+                packed[0] = row.weight * row.design.row_slope(row.loss, row.design.row_margin(z));
+            }
+            None => self.sum.gradient(agent, z, packed),
+        }
+    }
+
+    /// See [`LocalMinimiser::minimise`].
+    pub(super) fn minimise(
+        &mut self,
+        minimiser: &mut LocalMinimiser,
+        agent: usize,
+        (z, dual): (&[f64], &[f64]),
+        offset: &mut [f64],
+    ) -> Result<(), Error> {
+        self.cost.local_solves += 1;
+        self.cost.floats_sent += 2 * z.len() as u64;
+        self.cost.gradient_evaluations += minimiser.minimise(&self.sum, agent, z, dual, offset)?;
+        Ok(())
+    }
+}
+
+/// What every method has.
+#[derive(Clone, Debug)]
+pub struct Centre<'a> {
+    pub(super) agents: Agents<'a>,
+    pub(super) sampling: Sampling,
+    pub(super) z: Vec<f64>,
+    /// The step of the current iteration.
+    pub(super) step: f64,
+    pub(super) scratch: Vec<f64>,
+}
+
+impl Centre<'_> {
+    /// Replaces u, in z, by the minimiser (4.21a).
+    pub(super) fn resolve(&mut self) -> Result<(), Error> {
+        self.agents.sum.resolve(self.step, &mut self.z, &mut self.scratch)
+    }
+}
+
+/// An algorithm with a centre. Not exported, so only this crate's methods implement it.
+pub trait Update: Clone + Send + Sync {
+    /// All that it remembers apart from z.
+    type State: Clone + Send + Sync;
+
+    /// Whether a step takes the whole gradient, that of g_0 included.
+    const FULL_STEP: bool = false;
+
+    /// The centre's steps.
+    fn schedule(&self) -> Schedule;
+
+    /// The state at the start, which the centre holds.
+    fn start(&self, centre: &mut Centre<'_>) -> Result<Self::State, Error>;
+
+    /// One iteration with this `pick`, without allocating.
+    fn update(
+        &self,
+        state: &mut Self::State,
+        centre: &mut Centre<'_>,
+        pick: usize,
+    ) -> Result<(), Error>;
+
+    /// x_i, if the agents have points of their own.
+    fn point(_state: &Self::State, _agent: usize) -> Option<&[f64]> {
+        None
+    }
+
+    /// λ_i, if the method remembers gradients.
+    fn dual(_state: &Self::State, _sum: &FiniteSum<'_>, _agent: usize) -> Option<Vec<f64>> {
+        None
+    }
+}

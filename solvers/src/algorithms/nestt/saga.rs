@@ -1,0 +1,97 @@
+//! The textbook methods with a table of gradients. Each fills its table at the start, and takes g_0
+//! and h together by their prox.
+
+use super::FiniteSum;
+use super::centre::{Centre, Update};
+use super::table::Table;
+use crate::kernels::add_scaled;
+use crate::{Error, Schedule};
+
+/// Declares a method that has a step and a table, from its `advance`.
+macro_rules! table_method {
+    ($(#[$doc:meta])* $name:ident, $advance:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug)]
+        pub struct $name(Schedule);
+
+        impl $name {
+            /// The method with a positive `step`, which multiplies gradients of g_i = N f_i.
+            pub fn new(step: impl Into<Schedule>) -> Result<Self, Error> {
+                step.into().validate("step").map(Self)
+            }
+        }
+
+        impl Update for $name {
+            type State = Table;
+
+            fn schedule(&self) -> Schedule {
+                self.0
+            }
+
+            fn start(&self, centre: &mut Centre<'_>) -> Result<Table, Error> {
+                Ok(Table::filled(centre, 1.0))
+            }
+
+            fn update(&self, table: &mut Table, centre: &mut Centre<'_>, pick: usize) -> Result<(), Error> {
+                $advance(table, centre, pick);
+                centre.resolve()
+            }
+
+            fn dual(table: &Table, sum: &FiniteSum<'_>, agent: usize) -> Option<Vec<f64>> {
+                Some(table.unpacked(sum, agent, -1.0))
+            }
+        }
+    };
+}
+
+table_method!(
+    /// SAGA (Defazio, Bach and Lacoste-Julien, 2014): z moves along (∇g_q(z) − t_q)/(N p_q) + mean(t),
+    /// and then t_q = ∇g_q(z).
+    Saga,
+    saga
+);
+
+table_method!(
+    /// SAG (Schmidt, Le Roux and Bach, 2013): t_q = ∇g_q(z), and then z moves along mean(t).
+    ///
+    /// With [`Sampling::cyclic`](super::Sampling::cyclic) it is IAG (Blatt, Hero and Gauchman, 2007).
+    Sag,
+    sag
+);
+
+table_method!(
+    /// The nonconvex SAGA of Reddi, Sra, Póczos and Smola (2016), as the NESTT paper describes it: one
+    /// draw gives SAGA's direction, and a second the entry to refresh. A step takes two gradients.
+    TwoDrawSaga,
+    two_draw_saga
+);
+
+/// Moves `z` against the unbiased estimate of the gradient, once the table has compared `pick`.
+fn descend(table: &Table, sum: &FiniteSum<'_>, step: f64, (pick, p): (usize, f64), z: &mut [f64]) {
+    add_scaled(-step, &table.total, z);
+    sum.add_packed(pick, -step / p, &table.change, z);
+}
+
+fn saga(table: &mut Table, centre: &mut Centre<'_>, pick: usize) {
+    let (sum, p) = (centre.agents.sum, centre.sampling.probabilities()[pick]);
+    table.compare(centre, pick);
+    descend(table, &sum, centre.step, (pick, p), &mut centre.z);
+    table.commit(&sum, pick, 1.0);
+}
+
+fn sag(table: &mut Table, centre: &mut Centre<'_>, pick: usize) {
+    table.compare(centre, pick);
+    table.commit(&centre.agents.sum, pick, 1.0);
+    add_scaled(-centre.step, &table.total, &mut centre.z);
+}
+
+fn two_draw_saga(table: &mut Table, centre: &mut Centre<'_>, pick: usize) {
+    let (sum, p, d) = (centre.agents.sum, centre.sampling.probabilities()[pick], centre.z.len());
+    table.compare(centre, pick);
+    centre.scratch[..d].copy_from_slice(&centre.z);
+    descend(table, &sum, centre.step, (pick, p), &mut centre.scratch[..d]);
+    let refreshed = centre.sampling.draw();
+    table.compare(centre, refreshed);
+    table.commit(&sum, refreshed, 1.0);
+    centre.z.copy_from_slice(&centre.scratch[..d]);
+}

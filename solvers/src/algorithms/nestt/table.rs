@@ -1,0 +1,57 @@
+//! A vector for each agent, with their running sum.
+
+use super::FiniteSum;
+use super::centre::Centre;
+
+/// Remembered gradients or duals, [packed](FiniteSum::packed_length).
+#[derive(Clone, Debug)]
+pub struct Table {
+    entries: Vec<f64>,
+    /// The sum of the unpacked entries.
+    pub(super) total: Vec<f64>,
+    /// A packed vector that is about to be added to an entry.
+    pub(super) change: Vec<f64>,
+}
+
+impl Table {
+    /// Entry i is `sign` ∇f_i(z). This takes one pass.
+    pub(super) fn filled(centre: &mut Centre<'_>, sign: f64) -> Self {
+        let sum = centre.agents.sum;
+        let length = sum.packed_length();
+        let mut entries = vec![0.0; sum.problem().agents() * length];
+        let mut total = vec![0.0; centre.z.len()];
+        for (agent, entry) in entries.chunks_exact_mut(length).enumerate() {
+            centre.agents.gradient(agent, &centre.z, entry);
+            entry.iter_mut().for_each(|entry| *entry *= sign);
+            sum.add_packed(agent, 1.0, entry, &mut total);
+        }
+        Self { entries, total, change: vec![0.0; length] }
+    }
+
+    /// The agent's entry, and the change.
+    pub(super) fn entry_and_change(&mut self, agent: usize) -> (&mut [f64], &mut [f64]) {
+        let length = self.change.len();
+        (&mut self.entries[agent * length..][..length], &mut self.change)
+    }
+
+    /// Sets the change to ∇f_i(z) less the agent's entry.
+    pub(super) fn compare(&mut self, centre: &mut Centre<'_>, agent: usize) {
+        let (entry, change) = self.entry_and_change(agent);
+        centre.agents.gradient(agent, &centre.z, change);
+        change.iter_mut().zip(entry).for_each(|(change, entry)| *change -= *entry);
+    }
+
+    /// Adds `factor` times the change to the agent's entry.
+    pub(super) fn commit(&mut self, sum: &FiniteSum<'_>, agent: usize, factor: f64) {
+        let (entry, change) = self.entry_and_change(agent);
+        crate::kernels::add_scaled(factor, change, entry);
+        sum.add_packed(agent, factor, &self.change, &mut self.total);
+    }
+
+    /// `sign` times the agent's entry, unpacked.
+    pub(super) fn unpacked(&self, sum: &FiniteSum<'_>, agent: usize, sign: f64) -> Vec<f64> {
+        let (length, mut out) = (self.change.len(), vec![0.0; self.total.len()]);
+        sum.add_packed(agent, sign, &self.entries[agent * length..][..length], &mut out);
+        out
+    }
+}
