@@ -1,0 +1,232 @@
+//! What sections 4 and 5 report, as predicates on the medians over trials.
+
+use super::counts::{CASES, SIZES};
+use super::data::{BATCHES, Batches};
+use super::printed::{self, AGENTS, FIGURE};
+use super::runs::{Arm, Results};
+use crate::Finding;
+use crate::report::format_number as number;
+
+/// "Significantly" better or worse.
+const SIGNIFICANT: f64 = 10.0;
+/// The factor allowed against a printed number, since the paper's data are unknown.
+const AGREEMENT: f64 = 100.0;
+/// Gaps below this count as solved, however they compare with each other.
+const SOLVED: f64 = 1e-24;
+/// The least gain that counts as faster.
+const FASTER: f64 = 2.0;
+/// A power law falls equally over two doublings of the passes, and a linear rate twice as far in the
+/// second. This lies between.
+const LINEAR: f64 = 1.5;
+/// How far a measured power of N may be from Table 1's.
+const EXPONENT_ERROR: f64 = 0.2;
+
+const PRINTED: &str = "Printed setting";
+
+type Judged = (bool, String);
+
+pub(super) fn judge(results: &Results) -> Vec<Finding> {
+    let sagas = [(PRINTED, Arm::Saga), ("Other reading: SAGA with one draw", Arm::OneDrawSaga)];
+    let gradients = [(PRINTED, Arm::NesttG), ("Retuned: larger step", Arm::BolderNesttG)];
+    let beats = |name, settings: &[(&'static str, Arm)]| {
+        Finding::judge(
+            format!(
+                "With non-uniform batches, NESTT-G and NESTT-E significantly outperform {name}."
+            ),
+            format!(
+                "for every N, the worse of their median gaps is at most 1/{SIGNIFICANT} of that of {name}."
+            ),
+            settings,
+            |&rival| results.beats(rival),
+        )
+    };
+    let accuracy = |name, column, settings: &[(&'static str, Arm)]| {
+        Finding::judge(
+            format!("{name} reaches the accuracy of Table 2."),
+            format!(
+                "for every N and both batchings, its median gap is at most {AGREEMENT} times the printed one."
+            ),
+            settings,
+            |&arm| results.reaches(arm, column),
+        )
+    };
+    vec![
+        Finding::judge(
+            "The problem is not convex.",
+            "the smallest eigenvalue of Γ is negative in every trial. It depends on the noise level, which is ours.",
+            &[(PRINTED, ())],
+            |()| results.is_nonconvex(),
+        ),
+        Finding::judge(
+            "NESTT-G converges linearly.",
+            format!(
+                "with {} agents and both batchings, the median gap falls at least {LINEAR} times as many decades in the second half of the run as in the quarter before it, or ends below {SOLVED:e}. A power law gives 1, and a linear rate 2.",
+                AGENTS[0]
+            ),
+            &gradients,
+            |&arm| results.is_linear(arm),
+        ),
+        beats("SGD", &[(PRINTED, Arm::Sgd)]),
+        beats("SAGA", &sagas),
+        Finding::judge(
+            "SAGA is sensitive to non-uniform batches.",
+            format!(
+                "for every N, its median gap is at least {SIGNIFICANT} times that with uniform batches."
+            ),
+            &sagas,
+            |&arm| results.is_sensitive(arm),
+        ),
+        Finding::judge(
+            "A larger α makes NESTT-E faster.",
+            format!(
+                "in both panels of Fig. 1, the last median gap at α = 10 is at most 1/{FASTER} of that at α = 1."
+            ),
+            &[
+                (PRINTED, Arm::NesttE),
+                ("Retuned: the smaller η that α = 10 permits", Arm::SmallerEta),
+            ],
+            |&arm| results.gains_from_alpha(arm),
+        ),
+        accuracy("NESTT-G", Arm::NesttG, &gradients),
+        accuracy("NESTT-E", Arm::NesttE, &[(PRINTED, Arm::NesttE)]),
+        Finding::judge(
+            "In Table 1's three cases NESTT-G needs O(N) gradients, and gradient descent N, N^1.5 and N².",
+            format!(
+                "each power of N, measured from N = {} to {}, is within {EXPONENT_ERROR} of the table's.",
+                SIZES[0], SIZES[2]
+            ),
+            &[(PRINTED, ())],
+            |()| results.scales_as_table_1(),
+        ),
+    ]
+}
+
+/// Whether every ratio is at most `limit`, with their range.
+fn all_at_most(limit: f64, ratios: impl IntoIterator<Item = f64>, what: &str) -> Judged {
+    let ratios: Vec<f64> = ratios.into_iter().collect();
+    let range = crate::harness::Spread::median(ratios.iter().copied()).range();
+    (ratios.iter().all(|&ratio| ratio <= limit), format!("{what}: {range}"))
+}
+
+impl Results {
+    fn gap(&self, arm: Arm, batches: Batches, index: usize) -> f64 {
+        self.last(arm, batches, index).centre.max(SOLVED)
+    }
+
+    fn is_nonconvex(&self) -> Judged {
+        let least = self.spread(|trial| trial.eigenvalues[0]);
+        (least.greatest < 0.0, format!("smallest eigenvalue: {}", least.range()))
+    }
+
+    fn is_linear(&self, arm: Arm) -> Judged {
+        let judged = BATCHES.map(|batches| {
+            let history = self.history(arm, batches, 0);
+            let [quarter, half, end] =
+                [1, 2, 4].map(|k| history[(history.len() - 1) * k / 4].centre);
+            let [earlier, later] = [quarter / half, half / end].map(f64::log10);
+            let met = end <= SOLVED || (later > 0.0 && later >= LINEAR * earlier);
+            (
+                met,
+                format!(
+                    "{}: {} then {} decades, to {}",
+                    batches.name(),
+                    number(earlier),
+                    number(later),
+                    number(end)
+                ),
+            )
+        });
+        (judged.iter().all(|(met, _)| *met), judged.map(|(_, measured)| measured).join("; "))
+    }
+
+    fn beats(&self, rival: Arm) -> Judged {
+        let gap = |arm, index| self.gap(arm, Batches::NonUniform, index);
+        let ratios = (0..AGENTS.len())
+            .map(|index| gap(Arm::NesttG, index).max(gap(Arm::NesttE, index)) / gap(rival, index));
+        all_at_most(1.0 / SIGNIFICANT, ratios, "NESTT's gap over its rival's")
+    }
+
+    fn is_sensitive(&self, arm: Arm) -> Judged {
+        let ratios = (0..AGENTS.len()).map(|index| {
+            self.gap(arm, Batches::Uniform, index) / self.gap(arm, Batches::NonUniform, index)
+        });
+        all_at_most(1.0 / SIGNIFICANT, ratios, "uniform over non-uniform")
+    }
+
+    fn gains_from_alpha(&self, arm: Arm) -> Judged {
+        let ratios = BATCHES.map(|batches| {
+            self.gap(arm, batches, FIGURE) / self.gap(Arm::UnitAlpha, batches, FIGURE)
+        });
+        all_at_most(1.0 / FASTER, ratios, "α = 10 over α = 1")
+    }
+
+    fn reaches(&self, arm: Arm, column: Arm) -> Judged {
+        let ratios = BATCHES.into_iter().flat_map(|batches| {
+            let printed = printed::column(column, batches).into_iter().flatten().enumerate();
+            printed.map(move |(index, printed)| self.gap(arm, batches, index) / printed)
+        });
+        all_at_most(AGREEMENT, ratios, "ours over the paper's")
+    }
+
+    /// The power of N by which the median count grows.
+    pub fn exponent(&self, case: usize, method: usize) -> f64 {
+        let [first, last] =
+            [0, 2].map(|size| self.spread(|trial| trial.counts[case][size][method]).centre);
+        (last / first).log(SIZES[2] as f64 / SIZES[0] as f64)
+    }
+
+    fn scales_as_table_1(&self) -> Judged {
+        let errors = CASES.iter().enumerate().flat_map(|(index, case)| {
+            [0, 1].map(|method| (self.exponent(index, method) - case.exponents[method]).abs())
+        });
+        all_at_most(EXPONENT_ERROR, errors, "errors of the six powers")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::runs::{ARMS, Cell, Measured};
+    use super::*;
+    use crate::Outcome::{self, NotReproduced, Reproduced, ReproducedRetuned};
+
+    /// The outcomes for one trial with this eigenvalue, these gaps by pass and these powers of N.
+    fn outcomes(
+        least: f64,
+        gap: impl Fn(Arm, Batches, f64) -> f64,
+        power: fn(usize, usize) -> f64,
+    ) -> Vec<Outcome> {
+        let cell = |batches| Cell {
+            lipschitz_ratio: 1.0,
+            gaps: ARMS
+                .map(|arm| (0..=100).map(|pass| gap(arm, batches, f64::from(pass))).collect())
+                .into(),
+        };
+        let counts = [0, 1, 2]
+            .map(|case| SIZES.map(|n| [0, 1].map(|method| (n as f64).powf(power(case, method)))));
+        let cells = BATCHES.map(|batches| AGENTS.map(|_| cell(batches)));
+        let results = Results(vec![Measured { eigenvalues: [least, 1.0], counts, cells }]);
+        judge(&results).iter().map(|finding| finding.outcome).collect()
+    }
+
+    #[test]
+    fn each_finding_can_be_met_and_missed() {
+        let as_printed = |arm, batches, pass: f64| match (arm, batches) {
+            (Arm::Sgd | Arm::UnitAlpha, _) | (Arm::Saga, Batches::NonUniform) => 1.0,
+            _ => 10_f64.powf(-0.23 * pass),
+        };
+        assert_eq!(
+            outcomes(-0.1, as_printed, |case, method| CASES[case].exponents[method]),
+            [Reproduced; 9]
+        );
+        assert_eq!(outcomes(0.1, |_, _, pass| 1.0 / (1.0 + pass), |_, _| 1.0), [NotReproduced; 9]);
+    }
+
+    #[test]
+    fn success_after_retuning_is_labelled_so() {
+        let retuned = |arm, _, _| {
+            if matches!(arm, Arm::BolderNesttG | Arm::SmallerEta) { 1e-30 } else { 1.0 }
+        };
+        let outcomes = outcomes(0.1, retuned, |_, _| 1.0);
+        assert_eq!([outcomes[1], outcomes[5], outcomes[6]], [ReproducedRetuned; 3]);
+    }
+}
