@@ -5,6 +5,7 @@ use super::data::{BATCHES, Batches};
 use super::printed::{self, AGENTS, FIGURE};
 use super::runs::{Arm, Results};
 use crate::Finding;
+use crate::harness::Spread;
 use crate::report::format_number as number;
 
 /// "Significantly" better or worse.
@@ -15,9 +16,9 @@ const AGREEMENT: f64 = 100.0;
 const SOLVED: f64 = 1e-24;
 /// The least gain that counts as faster.
 const FASTER: f64 = 2.0;
-/// A power law falls equally over two doublings of the passes, and a linear rate twice as far in the
-/// second. This lies between.
-const LINEAR: f64 = 1.5;
+/// In the last quarter of a run, a power law falls ln(4/3)/ln(3/2) = 0.71 times as far as in the
+/// third, and a linear rate equally far. This lies midway.
+const LINEAR: f64 = 0.85;
 /// How far a measured power of N may be from Table 1's.
 const EXPONENT_ERROR: f64 = 0.2;
 
@@ -60,7 +61,7 @@ pub(super) fn judge(results: &Results) -> Vec<Finding> {
         Finding::judge(
             "NESTT-G converges linearly.",
             format!(
-                "with {} agents and both batchings, the median gap falls at least {LINEAR} times as many decades in the second half of the run as in the quarter before it, or ends below {SOLVED:e}. A power law gives 1, and a linear rate 2.",
+                "with {} agents and both batchings, the median gap falls at least {LINEAR} times as many decades in the last quarter of the run as in the third, or ends below {SOLVED:e}. A power law gives 0.71, and a linear rate 1.",
                 AGENTS[0]
             ),
             &gradients,
@@ -104,7 +105,7 @@ pub(super) fn judge(results: &Results) -> Vec<Finding> {
 /// Whether every ratio is at most `limit`, with their range.
 fn all_at_most(limit: f64, ratios: impl IntoIterator<Item = f64>, what: &str) -> Judged {
     let ratios: Vec<f64> = ratios.into_iter().collect();
-    let range = crate::harness::Spread::median(ratios.iter().copied()).range();
+    let range = Spread::median(ratios.iter().copied()).range();
     (ratios.iter().all(|&ratio| ratio <= limit), format!("{what}: {range}"))
 }
 
@@ -121,9 +122,8 @@ impl Results {
     fn is_linear(&self, arm: Arm) -> Judged {
         let judged = BATCHES.map(|batches| {
             let history = self.history(arm, batches, 0);
-            let [quarter, half, end] =
-                [1, 2, 4].map(|k| history[(history.len() - 1) * k / 4].centre);
-            let [earlier, later] = [quarter / half, half / end].map(f64::log10);
+            let [half, late, end] = [2, 3, 4].map(|k| history[(history.len() - 1) * k / 4].centre);
+            let [earlier, later] = [half / late, late / end].map(f64::log10);
             let met = end <= SOLVED || (later > 0.0 && later >= LINEAR * earlier);
             (
                 met,
