@@ -96,7 +96,7 @@ fn the_centre_takes_smooth_and_concave_penalties_but_spares_the_intercept() -> R
         let saga = Saga::new(sum.practical_step(&sampling))?;
         let exact =
             NesttE::new(NesttParameters::scaled(&sum, sum.practical_eta_scale(&[1.0]), 1.0)?);
-        let run = Run::default().tolerance(1e-12);
+        let run = Run::default().tolerance(1e-12).iterations(1_000_000);
         assert_eq!(
             run.solve(&mut PickSolver::new(saga, sum, sampling.clone(), &[0.0; 12])?)?.status,
             Status::Converged

@@ -21,9 +21,6 @@ pub struct AlgorithmSpec {
     pub label: Option<String>,
     #[serde(default)]
     pub tuning: Tuning,
-    /// The seed of the spec that it belongs to.
-    #[serde(skip)]
-    pub spec_seed: Option<u64>,
     /// The other keys, which the algorithm interprets.
     #[serde(flatten)]
     pub parameters: toml::Table,
@@ -35,7 +32,6 @@ impl AlgorithmSpec {
             name: name.into(),
             label: None,
             tuning: Tuning::Auto,
-            spec_seed: None,
             parameters: toml::Table::new(),
         }
     }
@@ -46,8 +42,8 @@ impl AlgorithmSpec {
     }
 
     /// The seed of the algorithm's random draws: its own `seed`, or else the spec's.
-    pub fn seed(&self) -> Result<u64, Error> {
-        Ok(self.parameter("seed")?.or(self.spec_seed).unwrap_or(super::DEFAULT_SEED))
+    pub fn seed(&self, _setup: &super::Setup) -> Result<u64, Error> {
+        Ok(self.parameter("seed")?.unwrap_or(super::DEFAULT_SEED))
     }
 
     /// A parameter that is a number or a rule.

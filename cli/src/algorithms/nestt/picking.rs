@@ -58,7 +58,7 @@ pub(super) struct Picking<'s, 'a> {
 impl<'s, 'a> Picking<'s, 'a> {
     /// With the sampling of this name, unless the spec gives `probabilities`.
     pub fn new(spec: &'s AlgorithmSpec, setup: &'a Setup, default: &str) -> Result<Self, Error> {
-        let (sum, seed) = (FiniteSum::new(&setup.problem), spec.seed()?);
+        let (sum, seed) = (FiniteSum::new(&setup.problem), spec.seed(setup)?);
         let sampling =
             match spec.parameters.get("probabilities").map_or(Some(default), toml::Value::as_str) {
                 Some(UNIFORM) => Sampling::uniform(setup.problem.agents(), seed),
@@ -114,7 +114,7 @@ impl<'s, 'a> Picking<'s, 'a> {
             move || PickSolver::new(method.clone(), sum, sampling.clone(), start.as_slice());
         let mut solver = build()?;
         if spec.parameter("output")? == Some(Output::Random) {
-            solver = solver.with_random_output(spec.seed()?);
+            solver = solver.with_random_output(spec.seed(setup)?);
         }
         let mut prepared = Prepared::of_solver(solver, guarantee);
         prepared

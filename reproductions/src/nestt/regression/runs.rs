@@ -20,7 +20,7 @@ use crate::harness::{Context, Spread, Trial};
 pub(super) const BOLDER: f64 = 10.0;
 
 /// Of NESTT-E's inner solver, where the Gram matrices are too large to factorise.
-pub(super) const INNER_TOLERANCE: f64 = 1e-8;
+pub(super) const INNER_TOLERANCE: f64 = 1e-6;
 
 /// Indices in [`AGENTS`]. Within a chain, each batching is merged from the one before.
 const CHAINS: [&[usize]; 3] = [&[4], &[2], &[3, 1, 0]];

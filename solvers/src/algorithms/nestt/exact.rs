@@ -44,8 +44,8 @@ pub struct Copies {
     points: Vec<f64>,
     /// β Σ η_i x_i.
     mean: Vec<f64>,
-    /// What rounding has dropped from `mean`. The duals would have to make up for it, with a weight
-    /// of 1/β, and over many picks that would bias the solution.
+    /// What rounding has dropped from `mean`. With many agents an increment can be below its last
+    /// digit, and losing those would bias the solution.
     dropped: Vec<f64>,
     minimiser: LocalMinimiser,
 }

@@ -91,7 +91,8 @@ impl FiniteSum<'_> {
     /// An η_i / l_i that works in practice for NESTT-E with these α_i.
     ///
     /// With α = 1 on a convex problem the method is a randomised ADMM, which takes any penalty.
-    /// Otherwise this is a tenth above the bound of Theorem 3.1.
+    /// Otherwise this is a tenth above the bound of Theorem 3.1. A concave g_0 makes ADMM oscillate
+    /// unless (Σ η_i)² > m_0 Σ l_i, so Σ η_i is also at least twice that root.
     pub fn practical_eta_scale(&self, alpha: &[f64]) -> f64 {
         let least = alpha.iter().copied().fold(f64::INFINITY, f64::min);
         let convex = (0..self.problem().agents()).all(|agent| self.weak_convexity(agent) == 0.0);
@@ -100,6 +101,7 @@ impl FiniteSum<'_> {
         } else {
             1.1 * (2.0 / least).max(1.0)
         };
-        own.max(3.3 * self.centre_weak_convexity() / self.constants().sum::<f64>())
+        let share = self.centre_weak_convexity() / self.constants().sum::<f64>();
+        own.max(3.3 * share).max(2.0 * share.sqrt())
     }
 }
