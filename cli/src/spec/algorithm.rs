@@ -41,6 +41,11 @@ impl AlgorithmSpec {
         parsed.transpose().map_err(|cause| Error::Data(format!("`{key}`: {}", cause.message())))
     }
 
+    /// The seed of the algorithm's random draws: its own `seed`, or else the spec's.
+    pub fn seed(&self, _setup: &super::Setup) -> Result<u64, Error> {
+        Ok(self.parameter("seed")?.unwrap_or(super::DEFAULT_SEED))
+    }
+
     /// A parameter that is a number or a rule.
     pub fn schedule(&self, key: &str) -> Result<Option<Schedule>, Error> {
         if self.parameters.get(key).is_some_and(toml::Value::is_table) {
