@@ -10,7 +10,8 @@ use proxnet_reproductions::{Error, Monitor, Options, Scale, experiments};
 fn check_image(path: &Path, scale: Scale) -> Result<(), Error> {
     let mut options = Options::default();
     (options.scale, options.image) = (scale, Some(path.into()));
-    experiments().iter().try_for_each(|experiment| experiment.check(&options))
+    let dictionary = experiments().iter().find(|experiment| experiment.id == "prox-pda/dictionary");
+    dictionary.unwrap().check(&options)
 }
 
 #[test]

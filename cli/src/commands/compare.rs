@@ -40,9 +40,14 @@ pub fn run(path: &Path, out: &Path) -> Result<Output, Failure> {
 
     let mut runs: Vec<(String, Solved)> = Vec::new();
     for (entry, prepared) in spec.algorithms.iter().zip(prepared) {
-        let solved =
-            Solved::run(&entry.name, prepared, &spec, Keep { trace: true, certificate: false })?;
-        solved.warning().into_iter().for_each(note);
+        let solved = Solved::run(
+            &entry.name,
+            prepared,
+            &spec,
+            &setup,
+            Keep { trace: true, certificate: false },
+        )?;
+        solved.notes().for_each(note);
         let repeated = spec.algorithms.iter().filter(|other| other.name == entry.name).count() > 1;
         let label = entry.label.clone().unwrap_or_else(|| {
             if repeated {

@@ -5,8 +5,10 @@ mod compare;
 mod files;
 mod list;
 mod report;
+mod second_order;
 mod solve;
 mod solved;
+mod trace;
 
 use serde_json::Value;
 

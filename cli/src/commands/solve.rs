@@ -3,16 +3,14 @@
 use std::path::Path;
 
 use proxnet_solvers::instruction_set;
-use proxnet_solvers::run::{Outcome, Status};
-use proxnet_solvers::second_order::{Class, Classifier, SecondOrder};
 use serde_json::json;
 
 use super::solved::{Keep, Solved};
-use super::{Output, files};
+use super::{Output, files, second_order};
 use crate::algorithms;
 use crate::arguments::{Backend, SolveOptions};
 use crate::failure::{At, Failure};
-use crate::spec::{AlgorithmSpec, Setup, Spec};
+use crate::spec::{AlgorithmSpec, Spec};
 use crate::terminal::{columns, note};
 
 /// The solution is printed in full up to this many entries.
@@ -44,28 +42,20 @@ pub fn run(options: SolveOptions, out: Option<&Path>) -> Result<Output, Failure>
         &algorithm.name,
         prepared,
         &spec,
+        &setup,
         Keep { trace: out.is_some(), certificate: options.certify },
     )?;
-    solved.warning().into_iter().for_each(note);
+    solved.notes().for_each(note);
 
     let mut json = solved.json();
     json["variables"] = json!(setup.names);
-    let second_order = second_order(&setup, &solved.outcome);
-    if let Some(second_order) = second_order {
-        json["second_order"] = json!(second_order);
-        if second_order.class == Class::StrictSaddle {
-            note(
-                "the solution is a saddle point, not a minimum. Try a random start, or another seed",
-            );
-        }
-    }
     if let Some(out) = out {
         files::write_json(out, "result.json", &json)?;
         files::write(out, "trace.csv", solved.trace_csv().as_bytes())?;
         files::write(out, "convergence.svg", solved.convergence_plot().to_svg().as_bytes())?;
         note(format_args!("wrote result.json, trace.csv and convergence.svg to {}", out.display()));
     }
-    Ok(Output { text: describe(&solved, second_order, &setup.names), json, exit: solved.exit() })
+    Ok(Output { text: describe(&solved, &setup.names), json, exit: solved.exit() })
 }
 
 /// The algorithm that the command line or the spec names, if either does, and where.
@@ -83,36 +73,7 @@ fn named_algorithm(
     }
 }
 
-/// What kind of point a run ended at, if the problem is smooth and unconstrained.
-///
-/// The solution counts as stationary if the run converged, or else if its gradient is within 1e-8.
-pub(super) fn second_order(setup: &Setup, outcome: &Outcome) -> Option<SecondOrder> {
-    // A long run suggests an ill-conditioned Hessian, so the test may take a quarter of its passes.
-    let passes = outcome.last.cost.gradient_evaluations / setup.problem.agents() as u64;
-    let mut classifier = Classifier::default().allow_products((passes / 8).min(20_000) as usize);
-    if outcome.status == Status::Converged {
-        classifier = classifier.tolerance(f64::max(2.0 * outcome.last.stationarity, 1e-8));
-    }
-    classifier.classify(&setup.problem, outcome.solution.as_slice()).ok()
-}
-
-fn describe_second_order(test: SecondOrder) -> String {
-    let (Some(curvature), Some(resolution)) = (test.curvature, test.resolution) else {
-        return "not tested: the solution is not stationary".into();
-    };
-    match test.class {
-        Class::Degenerate => format!(
-            "degenerate: the smallest curvature, {curvature:.2e}, is within {resolution:.1e} of 0"
-        ),
-        Class::Undecided => format!(
-            "undecided: {} Hessian products found no curvature below {curvature:.2e}, but may have missed some",
-            test.products
-        ),
-        class => format!("{class}: the smallest curvature is {curvature:.2e}"),
-    }
-}
-
-fn describe(solved: &Solved, second_order: Option<SecondOrder>, names: &[String]) -> String {
+fn describe(solved: &Solved, names: &[String]) -> String {
     let (last, guarantee) = (solved.outcome.last, &solved.guarantee);
     let mut rows = vec![
         ("algorithm", format!("{} ({})", solved.algorithm, solved.parameter_list())),
@@ -121,7 +82,7 @@ fn describe(solved: &Solved, second_order: Option<SecondOrder>, names: &[String]
         ("stationarity", format!("{:.2e}", last.stationarity)),
         ("consensus error", format!("{:.2e}", last.consensus_error)),
     ];
-    rows.extend(second_order.map(|test| ("second order", describe_second_order(test))));
+    rows.extend(solved.second_order.map(|test| ("second order", second_order::describe(test))));
     rows.extend([
         (
             "guarantee",

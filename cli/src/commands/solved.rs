@@ -1,14 +1,15 @@
-//! Running one algorithm, and its result as JSON, text and plots.
+//! Running one algorithm, and its result as JSON and as messages.
 
-use proxnet_reproductions::report::{Plot, Series};
 use proxnet_solvers::instruction_set;
 use proxnet_solvers::run::{Outcome, Progress, Record, Status};
+use proxnet_solvers::second_order::{Class, SecondOrder};
 use proxnet_theory::{Certificate, Guarantee};
 use serde_json::{Map, Value, json};
 
+use super::second_order;
 use crate::algorithms::Prepared;
 use crate::failure::{At, Exit, Failure};
-use crate::spec::Spec;
+use crate::spec::{Setup, Spec};
 use crate::terminal::{defer_interrupts, progress_bar};
 
 /// The agents' points are left out of the JSON above this many numbers.
@@ -20,6 +21,7 @@ pub struct Solved {
     pub parameters: Map<String, Value>,
     pub guarantee: Guarantee,
     pub certificate: Option<Certificate>,
+    pub second_order: Option<SecondOrder>,
     pub threads: usize,
     /// The consensus error that a constant gamma leaves.
     bias: Option<f64>,
@@ -39,6 +41,7 @@ impl Solved {
         algorithm: &str,
         prepared: Prepared<'_>,
         spec: &Spec,
+        setup: &Setup,
         keep: Keep,
     ) -> Result<Self, Failure> {
         let Prepared { mut solver, parameters, guarantee, certifier, bias } = prepared;
@@ -47,23 +50,17 @@ impl Solved {
             .map(|build| build())
             .transpose()
             .at("--certify")?;
-        let bar = progress_bar(algorithm, spec.run.iterations());
+        let run = spec.run.driver(keep.trace).at(spec.place("run"))?;
+        let bar = progress_bar(algorithm, run.budget(&*solver));
         let show = |progress: Progress| {
             if !bar.is_hidden() {
                 bar.set_position(progress.iteration);
-                if let Some(residual) =
-                    progress.residual.filter(|_| progress.iteration.is_multiple_of(100))
-                {
+                if let Some(residual) = progress.residual {
                     bar.set_message(format!("residual {residual:.1e}"));
                 }
             }
         };
-        let run = spec
-            .run
-            .driver(keep.trace)
-            .at(spec.place("run"))?
-            .progress(&show)
-            .interrupt(defer_interrupts());
+        let run = run.progress(&show).interrupt(defer_interrupts());
         let mut observed = Ok(());
         let outcome = run.observe(&mut *solver, |solver| {
             if let Some(certifier) =
@@ -82,6 +79,7 @@ impl Solved {
             certificate: keep
                 .certificate
                 .then(|| certifier.map(|certifier| certifier.certificate()).unwrap_or_default()),
+            second_order: second_order::classify(setup, &outcome),
             threads: solver.threads(),
             bias: bias.map(|gauge| gauge.read()),
             agents: listed
@@ -103,8 +101,19 @@ impl Solved {
         self.bias.is_some_and(|bias| bias > self.tolerance)
     }
 
+    /// What the user should know of the result.
+    pub fn notes(&self) -> impl Iterator<Item = String> {
+        let saddle = self.second_order.filter(|test| test.class == Class::StrictSaddle).map(|_| {
+            format!(
+                "{} ended at a saddle point, not a minimum. Try a random start, or another seed",
+                self.algorithm
+            )
+        });
+        self.warning().into_iter().chain(saddle)
+    }
+
     /// Why the run did not do what was asked, and what to try.
-    pub fn warning(&self) -> Option<String> {
+    fn warning(&self) -> Option<String> {
         let Record { iteration, stationarity, consensus_error, .. } = self.outcome.last;
         let mut causes = Vec::new();
         match self.outcome.status {
@@ -148,6 +157,9 @@ impl Solved {
             "instruction_set": instruction_set(),
             "solution": self.outcome.solution.as_slice(),
         });
+        if let Some(second_order) = self.second_order {
+            json["second_order"] = json!(second_order);
+        }
         if let Some(bias) = self.bias {
             json["bias"] = json!({
                 "estimate": bias,
@@ -181,44 +193,5 @@ impl Solved {
             .chain(bias)
             .collect::<Vec<_>>()
             .join(", ")
-    }
-
-    pub fn series(&self, label: &str, measure: fn(&Record) -> f64) -> Series {
-        let mut points: Vec<_> = self
-            .outcome
-            .trace
-            .iter()
-            .map(|record| (record.iteration as f64, measure(record)))
-            .collect();
-        if let (Status::Diverged, Some(&(iteration, _))) = (self.outcome.status, points.last()) {
-            points.push((iteration, f64::INFINITY));
-        }
-        Series::new(label, points)
-    }
-
-    pub fn convergence_plot(&self) -> Plot {
-        Plot::new(format!("Convergence of {}", self.algorithm), "iteration", "residual")
-            .log_y()
-            .series(self.series("stationarity", |record| record.stationarity))
-            .series(self.series("consensus error", |record| record.consensus_error))
-    }
-
-    pub fn trace_csv(&self) -> String {
-        let header = "iteration,objective,stationarity,consensus_error,gradient_evaluations,rounds,floats_sent,seconds\n";
-        let row = |Record {
-                       iteration,
-                       objective,
-                       stationarity,
-                       consensus_error,
-                       cost,
-                       seconds,
-                       ..
-                   }: &Record| {
-            format!(
-                "{iteration},{objective:e},{stationarity:e},{consensus_error:e},{},{},{},{seconds:e}\n",
-                cost.gradient_evaluations, cost.rounds, cost.floats_sent
-            )
-        };
-        std::iter::once(header.into()).chain(self.outcome.trace.iter().map(row)).collect()
     }
 }

@@ -42,8 +42,8 @@ impl AlgorithmSpec {
     }
 
     /// The seed of the algorithm's random draws: its own `seed`, or else the spec's.
-    pub fn seed(&self, _setup: &super::Setup) -> Result<u64, Error> {
-        Ok(self.parameter("seed")?.unwrap_or(super::DEFAULT_SEED))
+    pub fn seed(&self, setup: &super::Setup) -> Result<u64, Error> {
+        Ok(self.parameter("seed")?.unwrap_or(setup.seed))
     }
 
     /// A parameter that is a number or a rule.

@@ -47,11 +47,6 @@ impl Default for RunSpec {
 }
 
 impl RunSpec {
-    /// The budget of a method whose step involves every agent.
-    pub fn iterations(&self) -> u64 {
-        self.iterations.map_or(1_000_000, |count| count.0)
-    }
-
     pub fn set_iterations(&mut self, iterations: u64) {
         self.iterations = Some(Count(iterations));
     }

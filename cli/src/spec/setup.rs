@@ -16,7 +16,6 @@ pub struct Setup {
     pub names: Vec<String>,
     pub form: Form,
     /// The seed of a method's own random draws.
-    #[allow(dead_code, reason = "only randomised methods read it")]
     pub seed: u64,
 }
 

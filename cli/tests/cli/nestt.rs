@@ -57,6 +57,8 @@ fn the_seed_sets_the_picks_and_the_output() {
     };
     assert_eq!(solution("seed = 2"), solution("seed = 2"));
     assert_ne!(solution("seed = 2"), solution("seed = 3"));
+    let of_the_run = parabolas("name = 'saga'", "--iterations 20 --tolerance 0 --seed 2").json(0);
+    assert_eq!(of_the_run["solution"], solution("seed = 2"));
     assert_ne!(solution("seed = 2"), solution("seed = 2\noutput = 'random'"));
 }
 
