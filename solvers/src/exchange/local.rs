@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::{Inbox, Layout, Method, Model, Oracle, Turn, worthwhile_threads};
 use crate::error::{Error, finite};
-use crate::network::Network;
+use crate::network::{Mixer, Network};
 use crate::problem::Problem;
 use crate::run::{Cost, Solver};
 
@@ -24,7 +24,7 @@ struct Worker {
 pub struct LocalSolver<'a, M: Method<P>, P = Problem> {
     method: M,
     problem: &'a P,
-    network: &'a Network,
+    mixer: Mixer<'a>,
     layout: Layout,
     states: Vec<f64>,
     caches: Vec<M::Cache>,
@@ -82,7 +82,7 @@ impl<'a, M: Method<P>, P: Model> LocalSolver<'a, M, P> {
         let mut solver = Self {
             method,
             problem,
-            network,
+            mixer: Mixer::new(network, 1),
             layout,
             states,
             caches: (0..agents).map(|_| M::Cache::default()).collect(),
@@ -119,11 +119,11 @@ impl<'a, M: Method<P>, P: Model> LocalSolver<'a, M, P> {
     /// Lets every agent `act` and then publish.
     fn take_turns(
         &mut self,
-        iteration: u64,
+        round: usize,
         act: impl Fn(&M, Turn<'_, P>, &mut M::Cache) -> Result<(), Error> + Sync,
     ) -> Result<(), Error> {
         let Self { method, problem, layout, mail, .. } = self;
-        let mixing = self.network.mixing(iteration);
+        let (iteration, rows) = (self.iteration, self.mixer.rows());
         let block_size = self.caches.len().div_ceil(self.workers.len());
         let run_block = |block: usize,
                          worker: &mut Worker,
@@ -136,10 +136,10 @@ impl<'a, M: Method<P>, P: Model> LocalSolver<'a, M, P> {
             for ((agent, cache), (state, message)) in
                 (block * block_size..).zip(caches).zip(buffers)
             {
-                let row = mixing.indptr().outer_inds_sz(agent);
-                let (senders, weights) = (&mixing.indices()[row.clone()], &mixing.data()[row]);
+                let (senders, weights) = rows.of(agent);
                 let turn = Turn {
                     iteration,
+                    round,
                     oracle: Oracle { problem: *problem, agent, cost: &mut worker.cost },
                     inbox: Inbox {
                         receiver: agent,
@@ -181,10 +181,12 @@ impl<'a, M: Method<P>, P: Model> LocalSolver<'a, M, P> {
 impl<M: Method<P>, P: Model> Solver for LocalSolver<'_, M, P> {
     fn step(&mut self) -> Result<(), Error> {
         self.iteration += 1;
-        let links = self.network.mixing(self.iteration).nnz() - self.agents();
-        self.cost.rounds += 1;
-        self.cost.floats_sent += (links * self.layout.message) as u64;
-        self.take_turns(self.iteration, M::update)
+        self.mixer.seek(self.iteration);
+        (0..self.layout.rounds).try_for_each(|round| {
+            self.cost.rounds += 1;
+            self.cost.floats_sent += (self.mixer.rows().links() * self.layout.message) as u64;
+            self.take_turns(round, M::update)
+        })
     }
 
     fn iteration(&self) -> u64 {

@@ -11,18 +11,25 @@ pub struct Layout {
     pub(super) state: usize,
     pub(super) message: usize,
     pub(super) scratch: usize,
+    pub(super) rounds: usize,
 }
 
 impl Layout {
     /// A state and a message of these lengths, and no scratch.
     pub fn new(state: usize, message: usize) -> Self {
-        Self { state, message, scratch: 0 }
+        Self { state, message, scratch: 0, rounds: 1 }
     }
 
     /// Adds working space of this length.
     #[must_use]
     pub fn with_scratch(self, scratch: usize) -> Self {
         Self { scratch, ..self }
+    }
+
+    /// Lets the agents publish and update this many times in an iteration, over the same graph.
+    #[must_use]
+    pub fn with_rounds(self, rounds: usize) -> Self {
+        Self { rounds: rounds.max(1), ..self }
     }
 }
 
@@ -31,6 +38,8 @@ impl Layout {
 pub struct Turn<'a, P = Problem> {
     /// The number of the iterate being produced, from 1.
     pub iteration: u64,
+    /// The round within the iteration, from 0; see [`Layout::with_rounds`].
+    pub round: usize,
     /// The agent's part of the problem.
     pub oracle: Oracle<'a, P>,
     /// The messages published for this iteration.

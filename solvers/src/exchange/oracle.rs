@@ -11,7 +11,12 @@ pub struct Oracle<'a, P = Problem> {
     pub(crate) cost: &'a mut Cost,
 }
 
-impl<P> Oracle<'_, P> {
+impl<'a, P> Oracle<'a, P> {
+    /// An oracle outside any exchange, which adds its evaluations to `cost`.
+    pub(crate) fn detached(problem: &'a P, agent: usize, cost: &'a mut Cost) -> Self {
+        Self { problem, agent, cost }
+    }
+
     /// The agent's number, from 0.
     pub fn agent(&self) -> usize {
         self.agent

@@ -69,12 +69,13 @@ impl Graph {
         Ok(Self { edges, degrees, directed, spectrum: OnceLock::new() })
     }
 
-    pub(super) fn union(graphs: &[Self]) -> Result<Self, Error> {
-        Self::build(
-            graphs[0].nodes(),
-            graphs.iter().flat_map(|graph| graph.edges.iter().copied()),
-            graphs[0].directed,
-        )
+    /// The edges of `graphs`, which have the nodes and the kind of `like`.
+    pub(super) fn union<'a>(
+        like: &Self,
+        graphs: impl Iterator<Item = &'a Self>,
+    ) -> Result<Self, Error> {
+        let edges = graphs.flat_map(|graph| graph.edges.iter().copied());
+        Self::build(like.nodes(), edges, like.directed)
     }
 
     /// The number of nodes.
