@@ -10,9 +10,10 @@ use crate::{Error, Schedule};
 /// of W sum to 1, and the masses φ undo the imbalance of its rows.
 ///
 /// ```text
-/// φ⁺ = W φ,    x⁺ = W (φ x − α ∇f(x)) / φ⁺,    φ⁰ = 1
+/// φ⁺ = W φ,    x⁺ = W (φ x − α s) / φ⁺,    φ⁰ = 1
 /// ```
 ///
+/// s is ∇f(x) plus a subgradient of the l1 terms, with 0 at 0. Constraints are refused.
 /// A message holds a gradient, so T iterations take T + 1 gradients of each agent.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SubgradientPush {
@@ -35,12 +36,18 @@ impl SubgradientPush {
         self.step
     }
 
-    /// Turns the numerator φx into φx − α ∇f(x), with the step of the next iterate.
+    /// Turns the numerator φx into φx − α s, with the step of the next iterate.
     fn descend(&self, mut turn: Turn<'_>) {
         let d = turn.oracle.dimension();
         let [x, numerator, _, step] = pieces(turn.state, [d, d, 1, 1]);
         step[0] = self.step.next(turn.iteration + 1, step[0]);
         turn.oracle.gradient(x, turn.scratch);
+        let prox = turn.oracle.prox();
+        if !prox.is_identity() {
+            for (slope, &x) in turn.scratch.iter_mut().zip(&x[..prox.entries]) {
+                *slope += if x == 0.0 { 0.0 } else { prox.l1_weight.copysign(x) };
+            }
+        }
         numerator
             .iter_mut()
             .zip(turn.scratch)
@@ -52,13 +59,16 @@ impl Method for SubgradientPush {
     type Cache = ();
 
     fn layout(&self, problem: &Problem, network: &Network) -> Result<Layout, Error> {
-        if !network.is_column_stochastic() {
-            return Err(Error::Unsupported(
-                "it needs weights whose columns sum to 1, such as push-sum or Metropolis".into(),
-            ));
+        network.require_column_stochastic()?;
+        if problem.prox().is_constrained() {
+            return Err(Error::Unsupported("it takes no constraint".into()));
         }
         let d = problem.dimension();
         Ok(Layout::new(2 * d + 2, d + 1).with_scratch(d))
+    }
+
+    fn takes_nonsmooth_terms(&self) -> bool {
+        true
     }
 
     fn start(&self, turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {

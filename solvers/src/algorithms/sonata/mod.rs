@@ -1,1 +1,43 @@
-//! SONATA.
+//! SONATA, the methods that it contains or is compared with, and push-sum on its own.
+//!
+//! Equation numbers are those of Scutari and Sun, *Distributed Nonconvex Constrained Optimization
+//! over Time-Varying Digraphs*, arXiv:1809.01106v1.
+
+mod algorithm;
+mod dual_newton;
+mod inspection;
+mod local_step;
+mod next;
+mod projected_gradient;
+mod push_sum;
+mod split;
+mod step_size;
+mod surrogate;
+mod tracking;
+mod tuning;
+
+pub use algorithm::{Mixing, Sonata};
+pub use inspection::SonataSnapshot;
+pub use next::Next;
+pub use projected_gradient::ProjectedGradient;
+pub use push_sum::PushSum;
+pub use split::DcSplit;
+pub use step_size::StepSize;
+pub use surrogate::{ConvexModel, ModelPoint, Surrogate};
+pub use tracking::{AddOpt, AugDgm, Diging, PushDiging};
+
+/// Adds the change of the gradient to `tracker`, and keeps the `fresh` one.
+#[inline]
+fn track(tracker: &mut [f64], gradient: &mut [f64], fresh: &[f64]) {
+    for ((tracker, gradient), fresh) in tracker.iter_mut().zip(gradient).zip(fresh) {
+        *tracker += fresh - *gradient;
+        *gradient = *fresh;
+    }
+}
+
+/// out = `numerator` / `mass`.
+#[inline]
+fn divide(out: &mut [f64], numerator: &[f64], mass: f64) {
+    let inverse = mass.recip();
+    out.iter_mut().zip(numerator).for_each(|(out, numerator)| *out = numerator * inverse);
+}

@@ -1,0 +1,106 @@
+//! The variables and subproblems of SONATA and NEXT, for analysis.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::local_step::LocalStep;
+use super::{DcSplit, ModelPoint, Next, Sonata};
+use crate::Error;
+use crate::exchange::{LocalSolver, Method, Oracle};
+use crate::run::{Cost, Solver};
+
+/// The variables of one iteration of [`Sonata`] or [`Next`]. Matrices have a column for each agent.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SonataSnapshot {
+    /// The points x.
+    pub points: DMatrix<f64>,
+    /// The estimates y of the mean gradient.
+    pub trackers: DMatrix<f64>,
+    /// The solutions x̃ of the subproblems at these x and y.
+    pub local_solutions: DMatrix<f64>,
+    /// The masses φ.
+    pub masses: DVector<f64>,
+    /// The steps α that will produce the next iterate.
+    pub steps: DVector<f64>,
+}
+
+/// The two states differ only in SONATA's mass, which follows the tracker.
+fn snapshot<M: Method>(solver: &LocalSolver<'_, M>, has_mass: bool) -> SonataSnapshot {
+    let (d, agents, gap) = (solver.point(0).len(), solver.agents(), usize::from(has_mass));
+    let mass = |i: usize| if has_mass { solver.state(i)[3 * d] } else { 1.0 };
+    SonataSnapshot {
+        points: solver.points(),
+        trackers: DMatrix::from_fn(d, agents, |j, i| solver.state(i)[2 * d + j] / mass(i)),
+        local_solutions: DMatrix::from_fn(d, agents, |j, i| solver.state(i)[4 * d + gap + j]),
+        masses: DVector::from_fn(agents, |i, _| mass(i)),
+        steps: DVector::from_fn(agents, |i, _| solver.state(i)[5 * d + gap]),
+    }
+}
+
+impl From<&LocalSolver<'_, Sonata>> for SonataSnapshot {
+    fn from(solver: &LocalSolver<'_, Sonata>) -> Self {
+        snapshot(solver, true)
+    }
+}
+
+impl From<&LocalSolver<'_, Next>> for SonataSnapshot {
+    fn from(solver: &LocalSolver<'_, Next>) -> Self {
+        snapshot(solver, false)
+    }
+}
+
+impl Sonata {
+    /// The gradient at `z` of the agent's surrogate around `centre`, with its proximal term.
+    pub fn surrogate_gradient(
+        &self,
+        split: DcSplit<'_>,
+        agent: usize,
+        centre: &[f64],
+        z: &[f64],
+    ) -> Result<DVector<f64>, Error> {
+        let (centre_gradient, mut cost) =
+            (&self.gradient_at(split, agent, [centre, z])?, Cost::default());
+        let oracle = &mut Oracle::detached(split.problem(), agent, &mut cost);
+        let shift = self.surrogate().convexifying_shift(split, agent);
+        let (mut spare, mut out) = (z.to_vec(), z.to_vec());
+        let at = ModelPoint { centre, centre_gradient, z };
+        self.surrogate().gradient(oracle, at, shift, &mut spare, &mut out);
+        Ok(DVector::from_fn(z.len(), |j, _| out[j] + self.tau() * (z[j] - centre[j])))
+    }
+
+    /// The minimiser x̃ of the agent's subproblem at the point `x` with the tracker `y`, to rounding.
+    pub fn local_solution(
+        &self,
+        split: DcSplit<'_>,
+        agent: usize,
+        x: &[f64],
+        y: &[f64],
+    ) -> Result<DVector<f64>, Error> {
+        let (gradient, mut cost) = (self.gradient_at(split, agent, [x, y])?, Cost::default());
+        let oracle = &mut Oracle::detached(split.problem(), agent, &mut cost);
+        let mut scratch = vec![0.0; LocalStep::scratch(self.surrogate(), split.problem())];
+        let mut solution = x.to_vec();
+        let local = LocalStep::new(self.surrogate(), oracle)?;
+        local.solve(self, oracle, [x, &gradient, y], [1.0, 0.0], &mut scratch, &mut solution)?;
+        Ok(solution.into())
+    }
+
+    /// ∇f_i at the first of `vectors`, if all the arguments fit the problem.
+    fn gradient_at(
+        &self,
+        split: DcSplit<'_>,
+        agent: usize,
+        vectors: [&[f64]; 2],
+    ) -> Result<Vec<f64>, Error> {
+        let (agents, d) = (split.problem().agents(), split.problem().dimension());
+        self.surrogate().check(d)?;
+        if agent >= agents || vectors.iter().any(|vector| vector.len() != d) {
+            return Err(Error::Data(format!(
+                "expected an agent below {agents} and vectors of {d} entries"
+            )));
+        }
+        let mut gradient = vec![0.0; d];
+        split.gradient(agent, vectors[0], &mut gradient);
+        Ok(gradient)
+    }
+}

@@ -1,0 +1,134 @@
+//! A problem in the form that SONATA takes.
+
+use crate::Error;
+use crate::exchange::Oracle;
+use crate::problem::{Penalty, Problem, Prox};
+
+/// A [`Problem`] read as Σ f_i + G⁺ − G⁻ on a set K, where every agent knows G⁺, G⁻ and K.
+///
+/// A common penalty with an l1 term is G⁺ − G⁻, and G⁺ is that term. Smooth penalties belong to the
+/// f_i. Methods that take an `agent` panic if there is no such agent.
+#[derive(Clone, Copy, Debug)]
+pub struct DcSplit<'a> {
+    problem: &'a Problem,
+}
+
+impl<'a> DcSplit<'a> {
+    /// Refuses a problem in which an agent has an l1 term or a constraint of its own.
+    pub fn new(problem: &'a Problem) -> Result<Self, Error> {
+        let own_l1 = problem.own_penalties.iter().flatten().any(|own| own.l1_weight() > 0.0);
+        if own_l1 || !problem.own_sets.is_empty() {
+            return Err(Error::Unsupported(
+                "it needs every agent to know the nonsmooth penalty and the constraint, but one has its own".into(),
+            ));
+        }
+        Ok(Self { problem })
+    }
+
+    /// The whole problem.
+    pub fn problem(&self) -> &'a Problem {
+        self.problem
+    }
+
+    fn regulariser(&self) -> Option<&'a dyn Penalty> {
+        self.problem.common_penalty.as_deref().filter(|penalty| penalty.l1_weight() > 0.0)
+    }
+
+    /// The penalties inside f_i, each with its factor.
+    fn smooth_penalties(&self, agent: usize) -> impl Iterator<Item = (f64, &'a dyn Penalty)> {
+        let Problem { common_penalty, own_penalties, .. } = self.problem;
+        let share = 1.0 / self.problem.agents() as f64;
+        let common = common_penalty.as_deref().filter(|penalty| penalty.l1_weight() == 0.0);
+        let own = own_penalties[agent].as_deref().map(|penalty| (1.0, penalty));
+        common.map(|penalty| (share, penalty)).into_iter().chain(own)
+    }
+
+    fn add_penalty_gradients(&self, agent: usize, x: &[f64], out: &mut [f64]) {
+        let entries = self.problem.penalised;
+        for (factor, penalty) in self.smooth_penalties(agent) {
+            penalty.add_gradient(factor, &x[..entries], &mut out[..entries]);
+        }
+    }
+
+    /// Overwrites `out` with ∇f_i(x).
+    pub fn gradient(&self, agent: usize, x: &[f64], out: &mut [f64]) {
+        self.problem.losses[agent].gradient(x, out);
+        self.add_penalty_gradients(agent, x, out);
+    }
+
+    /// Subtracts ∇G⁻(x) from `out`.
+    pub fn subtract_concave_gradient(&self, x: &[f64], out: &mut [f64]) {
+        let entries = self.problem.penalised;
+        if let Some(penalty) = self.regulariser() {
+            penalty.add_gradient(1.0, &x[..entries], &mut out[..entries]);
+        }
+    }
+
+    /// G⁺ on K.
+    pub fn prox(&self) -> Prox {
+        Prox {
+            l1_weight: self.regulariser().map_or(0.0, Penalty::l1_weight),
+            set: self.problem.common_set,
+            entries: self.problem.penalised,
+        }
+    }
+
+    /// L_i, a Lipschitz constant of ∇f_i.
+    pub fn lipschitz(&self, agent: usize) -> f64 {
+        self.loss_lipschitz(agent) + self.over_penalties(agent, |penalty| penalty.lipschitz())
+    }
+
+    /// L_G, a Lipschitz constant of ∇G⁻.
+    pub fn concave_lipschitz(&self) -> f64 {
+        self.regulariser().map_or(0.0, Penalty::lipschitz)
+    }
+
+    pub(super) fn weak_convexity(&self, agent: usize) -> f64 {
+        self.loss_weak_convexity(agent)
+            + self.over_penalties(agent, |penalty| penalty.weak_convexity())
+    }
+
+    pub(super) fn loss_lipschitz(&self, agent: usize) -> f64 {
+        self.problem.stated_lipschitz.unwrap_or_else(|| self.problem.losses[agent].lipschitz())
+    }
+
+    pub(super) fn loss_weak_convexity(&self, agent: usize) -> f64 {
+        self.problem.losses[agent].weak_convexity().min(self.loss_lipschitz(agent))
+    }
+
+    pub(super) fn over_penalties(&self, agent: usize, constant: fn(&dyn Penalty) -> f64) -> f64 {
+        self.smooth_penalties(agent).map(|(factor, penalty)| factor * constant(penalty)).sum()
+    }
+}
+
+impl<'a> Oracle<'a> {
+    /// The method's `layout` has checked the problem with [`DcSplit::new`].
+    pub(super) fn split(&self) -> DcSplit<'a> {
+        DcSplit { problem: self.problem }
+    }
+
+    /// Overwrites `out` with ∇f_i(x) for the f_i of [`DcSplit`]. Unlike [`gradient`](Self::gradient),
+    /// it leaves out the concave part of a common penalty.
+    pub fn split_gradient(&mut self, x: &[f64], out: &mut [f64]) {
+        self.cost.gradient_evaluations += 1;
+        self.split().gradient(self.agent(), x, out);
+    }
+
+    /// out = ∇loss_i(z) + the gradient of the smooth penalties at `centre`.
+    pub(super) fn gradient_with_frozen_penalties(
+        &mut self,
+        z: &[f64],
+        centre: &[f64],
+        out: &mut [f64],
+    ) {
+        self.cost.gradient_evaluations += 1;
+        self.problem.losses[self.agent()].gradient(z, out);
+        self.split().add_penalty_gradients(self.agent(), centre, out);
+    }
+
+    /// Runs a product with the agent's rows and one with their transpose, and counts a gradient.
+    pub(super) fn row_pass<T>(&mut self, pass: impl FnOnce() -> T) -> T {
+        self.cost.gradient_evaluations += 1;
+        pass()
+    }
+}
