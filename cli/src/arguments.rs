@@ -111,6 +111,12 @@ pub struct ExperimentOptions {
     /// The picture for dictionary learning [default: the built-in camera.png]
     #[arg(long, value_name = "FILE")]
     pub image: Option<PathBuf>,
+    /// A table of samples by genes for sonata/genes [default: synthetic data]
+    #[arg(long, value_name = "FILE")]
+    pub genes: Option<PathBuf>,
+    /// A column of that table to leave out, such as a label: its name, or its number from 1
+    #[arg(long, value_name = "COLUMN", requires = "genes")]
+    pub target: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

@@ -20,6 +20,18 @@ pub enum Error {
         /// What is wrong with it.
         cause: String,
     },
+    /// A table cannot be read.
+    #[error(transparent)]
+    Input(#[from] proxnet_solvers::input::InputError),
+    /// A table does not suit the experiment.
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
+    Table {
+        /// The file as given.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: String,
+    },
     /// The machine cannot run the experiment at this scale.
     #[error("{0}")]
     Resources(String),

@@ -10,6 +10,7 @@ use crate::{Error, Finding, Monitor, Options};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Input {
     Image,
+    Genes,
 }
 
 /// A numerical section of a paper that can be run again.

@@ -49,10 +49,14 @@ pub struct Options {
     pub seed: u64,
     /// A PNG, JPEG, PNM or BMP file to use in place of the built-in image.
     pub image: Option<PathBuf>,
+    /// A table of samples by genes to use in place of synthetic data.
+    pub genes: Option<PathBuf>,
+    /// A column of that table to leave out: its name, or its number from 1.
+    pub target: Option<String>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { scale: Scale::default(), seed: 1, image: None }
+        Self { scale: Scale::default(), seed: 1, image: None, genes: None, target: None }
     }
 }

@@ -1,5 +1,196 @@
-//! SONATA.
+//! SONATA and NEXT.
 
-use super::Algorithm;
+use proxnet_solvers::Error;
+use proxnet_solvers::algorithms::{
+    DcSplit, Mixing, Next, Sonata, SonataSnapshot, StepSize, Surrogate,
+};
+use proxnet_solvers::exchange::{LocalSolver, Method};
+use proxnet_solvers::run::Solver;
+use proxnet_theory::Certificate;
+use proxnet_theory::sonata::{Certifier, Constants, guarantee, proved_step};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
 
-pub(super) const ALGORITHMS: &[Algorithm] = &[];
+use super::{Algorithm, Certify, Knob, Prepared, ProvedRange};
+use crate::spec::{AlgorithmSpec, Setup, Tuning};
+
+const PARAMETERS: &[&str] = &["tau", "step", "mixing", "surrogate", "block", "inner_accuracy"];
+
+const STEP: Option<Knob> = Some(Knob { parameter: "step", larger_is_bolder: true, proved });
+
+pub(super) const ALGORITHMS: &[Algorithm] = &[
+    Algorithm {
+        name: "sonata",
+        summary: "convex approximation with gradient tracking; takes l1 terms, constraints, and directed and changing networks",
+        parameters: PARAMETERS,
+        prepare: |spec, setup| prepare(spec, setup, |method| method),
+        knob: STEP,
+    },
+    Algorithm {
+        name: "next",
+        summary: "SONATA's forerunner, for doubly stochastic weights",
+        parameters: PARAMETERS,
+        prepare: |spec, setup| prepare(spec, setup, Next::new),
+        knob: STEP,
+    },
+];
+
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum SurrogateName {
+    #[default]
+    Linear,
+    #[serde(alias = "partially-linearized")]
+    PartiallyLinearised,
+    PartiallyConvexified,
+}
+
+/// `scale` / r^`exponent`.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct PowerRule {
+    #[serde(rename = "rule")]
+    _rule: String,
+    scale: f64,
+    exponent: f64,
+}
+
+/// `step` as a number, a schedule, the rule `power`, or a number for each agent.
+pub(super) fn step_size(spec: &AlgorithmSpec) -> Result<Option<StepSize>, Error> {
+    let given = spec.parameters.get("step");
+    Ok(if given.is_some_and(toml::Value::is_array) {
+        spec.parameter("step")?.map(StepSize::PerAgent)
+    } else if given.and_then(|step| step.get("rule")?.as_str()) == Some("power") {
+        let rule = spec.parameter("step")?;
+        rule.map(|PowerRule { scale, exponent, .. }| StepSize::Power { scale, exponent })
+    } else {
+        spec.schedule("step")?.map(StepSize::from)
+    })
+}
+
+impl Prepared<'_> {
+    pub(super) fn with_step_size(mut self, step: &StepSize) -> Self {
+        let value = match step {
+            StepSize::Common(schedule) => return self.with_schedule("step", *schedule),
+            StepSize::Power { scale, exponent } => {
+                json!({ "rule": "power", "scale": scale, "exponent": exponent })
+            }
+            StepSize::PerAgent(steps) => json!(steps),
+            other => json!(other),
+        };
+        self.parameters.insert("step".into(), value);
+        self
+    }
+}
+
+fn proved(setup: &Setup) -> Result<ProvedRange, Error> {
+    let method = Sonata::auto(&setup.problem, &setup.network)?;
+    let constants = Constants::new(&setup.problem, &setup.network, &method)?;
+    Ok(ProvedRange {
+        limit: proved_step(&setup.problem, &setup.network, &method)?,
+        printed: constants.as_printed(&setup.network)?.printed_step().to_f64(),
+        constants: json!(constants),
+    })
+}
+
+fn surrogate(name: SurrogateName, block: Option<usize>) -> Result<Surrogate, Error> {
+    match (name, block) {
+        (SurrogateName::Linear, None) => Ok(Surrogate::Linear),
+        (SurrogateName::PartiallyLinearised, None) => Ok(Surrogate::PartiallyLinearised),
+        (SurrogateName::PartiallyConvexified, Some(block)) => {
+            Ok(Surrogate::PartiallyConvexified { block })
+        }
+        _ => Err(Error::Data(
+            "`block`, the number of leading variables that are kept, goes with the surrogate `partially-convexified`, which needs it".into(),
+        )),
+    }
+}
+
+/// The spec's parameters, with tuned values for those that it leaves out.
+fn configure(spec: &AlgorithmSpec, setup: &Setup, surrogate: Surrogate) -> Result<Sonata, Error> {
+    let Setup { problem, network, .. } = setup;
+    let mixing: Mixing = spec.parameter("mixing")?.unwrap_or_default();
+    let (tau, step) = (spec.parameter::<f64>("tau")?, step_size(spec)?);
+    let tuned = || Sonata::auto_with_mixing(problem, network, mixing);
+    let method = match (tau, step.clone()) {
+        (Some(tau), Some(step)) => Sonata::new(tau, step)?,
+        (None, Some(step)) => Sonata::new(tuned()?.tau(), step)?,
+        (None, None) => tuned()?,
+        // Stability depends on α/τ, so a smaller τ takes a smaller step.
+        (Some(tau), None) => {
+            let tuned = tuned()?;
+            Sonata::new(tau, tuned.step().largest() * (tau / tuned.tau()).min(1.0))?
+        }
+    };
+    let mut method = method.with_mixing(mixing).with_surrogate(surrogate);
+    if let Some(accuracy) = spec.schedule("inner_accuracy")? {
+        method = method.with_inner_accuracy(accuracy)?;
+    }
+    if spec.tuning == Tuning::Safe && step.is_none() {
+        let limit = proved_step(problem, network, &method).map_err(|cause| {
+            Error::Unsupported(format!("there is no safe tuning, because {cause}"))
+        })?;
+        method = method.with_step((0.99 * limit).min(mixing.feasible_step(network)))?;
+    }
+    Ok(method)
+}
+
+fn prepare<'a, M: Method + Clone + 'a>(
+    spec: &AlgorithmSpec,
+    setup: &'a Setup,
+    variant: fn(Sonata) -> M,
+) -> Result<Prepared<'a>, Error>
+where
+    for<'s> &'s LocalSolver<'a, M>: Into<SonataSnapshot>,
+{
+    let Setup { problem, network, start, .. } = setup;
+    let constrained = DcSplit::new(problem)?.prox().is_constrained();
+    let (name, block) =
+        (spec.parameter("surrogate")?.unwrap_or_default(), spec.parameter("block")?);
+    let method = configure(spec, setup, surrogate(name, block)?)?;
+    let oversteps = constrained && method.step().largest() > method.mixing().feasible_step(network);
+    let guarantee = guarantee(problem, network, &method);
+    let prepared = Prepared::new(variant(method.clone()), setup, guarantee);
+    // `bounds` takes this kind of error as the end of the range, and any other as bad input.
+    let prepared = prepared.map_err(|error| match error {
+        Error::Unsupported(cause) if oversteps => Error::Subproblem(cause),
+        other => other,
+    })?;
+    let mut prepared =
+        prepared.with_schedule("tau", method.tau().into()).with_step_size(method.step());
+    prepared.parameters.insert("mixing".into(), json!(method.mixing()));
+    prepared.parameters.insert("surrogate".into(), json!(name));
+    prepared.parameters.extend(block.map(|block| ("block".into(), json!(block))));
+    if let Some(accuracy) = method.inner_accuracy() {
+        prepared = prepared.with_schedule("inner_accuracy", accuracy);
+    }
+    prepared.certifier = Some(Box::new(move || {
+        let twin = LocalSolver::new(variant(method.clone()), problem, network, start)?;
+        let certifier = Certifier::new(problem, network, method, (&twin).into())?;
+        Ok(Box::new(Twin { twin, certifier }))
+    }));
+    Ok(prepared)
+}
+
+/// The claims need the trackers and masses, which a running `dyn Solver` does not show. A second
+/// solver repeats the run to the bit and supplies them; the points are those of the run itself.
+struct Twin<'a, M: Method> {
+    twin: LocalSolver<'a, M>,
+    certifier: Certifier<'a>,
+}
+
+impl<'a, M: Method> Certify for Twin<'a, M>
+where
+    for<'s> &'s LocalSolver<'a, M>: Into<SonataSnapshot>,
+{
+    fn observe(&mut self, solver: &dyn Solver) -> Result<(), Error> {
+        self.twin.step()?;
+        let mut snapshot: SonataSnapshot = (&self.twin).into();
+        snapshot.points = solver.points();
+        self.certifier.push(snapshot)
+    }
+
+    fn certificate(&self) -> Certificate {
+        self.certifier.certificate().clone()
+    }
+}

@@ -103,6 +103,8 @@ fn plan(
     options.scale = given.scale;
     options.seed = seed;
     options.image = given.image;
+    options.genes = given.genes;
+    options.target = given.target;
     experiments.iter().try_for_each(|experiment| experiment.check(&options))?;
     Ok((experiments, options))
 }

@@ -7,9 +7,11 @@ use proxnet_solvers::Error;
 use proxnet_solvers::input::read_edges;
 use proxnet_solvers::network::{Graph, Network, Weights};
 use proxnet_solvers::random::stream;
+use proxnet_solvers::sprs::{CsMat, TriMat};
 use serde::Deserialize;
 
 use super::Spec;
+use super::values::{OneOrMany, matrix};
 use crate::failure::{At, Failure};
 use crate::terminal;
 
@@ -34,6 +36,8 @@ pub enum Topology {
     ErdosRenyi,
     /// A random graph in which every agent has `degree` neighbours
     Regular,
+    /// A new digraph in every iteration: a random cycle, filled up to `degree` out-neighbours
+    RandomDigraph,
 }
 
 /// A list, not a pair, because a pair would ignore a third number in silence.
@@ -63,6 +67,9 @@ pub(super) struct NetworkSpec {
     #[serde(default)]
     pub directed: bool,
     pub weights: Option<Weights>,
+    /// The user's own weights by rows, one matrix for each graph.
+    pub matrix: Option<OneOrMany<Vec<Vec<f64>>>>,
+    pub link_failure: Option<f64>,
     pub rows: Option<usize>,
     pub radius: Option<f64>,
     pub probability: Option<f64>,
@@ -85,8 +92,9 @@ impl Spec {
                 ))
                 .at(file.display());
             }
-            let network =
-                spec.graph(list.nodes, list.edges).and_then(|graph| spec.weighted(vec![graph]));
+            let network = spec
+                .graph(list.nodes, list.edges)
+                .and_then(|graph| spec.weighted(vec![graph], self.seed()));
             let named = |error: Error| match error {
                 Error::Disconnected { from, to, .. } => format!(
                     "the graph is not {}connected: no path leads from node {} to node {}",
@@ -109,7 +117,7 @@ impl Spec {
             lists.iter().map(|edges| spec.graph(nodes, edges.iter().map(|&Edge(i, j)| (i, j))));
         graphs
             .collect::<Result<_, _>>()
-            .and_then(|graphs| spec.weighted(graphs))
+            .and_then(|graphs| spec.weighted(graphs, self.seed()))
             .map(Some)
             .at(self.place(key))
     }
@@ -148,8 +156,15 @@ impl Spec {
             Topology::Regular => {
                 Graph::regular(agents, spec.degree.unwrap_or(4.min(agents - 1)), rng)
             }
+            Topology::RandomDigraph => {
+                let degree = spec.degree.unwrap_or(2.min(agents - 1));
+                let network = Network::random_digraph(agents, degree, self.seed());
+                return network
+                    .and_then(|network| spec.adjusted(network, self.seed()))
+                    .at(self.place("network"));
+            }
         };
-        graph.and_then(|graph| spec.weighted(vec![graph])).at(self.place("network"))
+        graph.and_then(|graph| spec.weighted(vec![graph], self.seed())).at(self.place("network"))
     }
 }
 
@@ -165,14 +180,18 @@ impl NetworkSpec {
         if sources.iter().filter(|&&given| given).count() > 1 {
             return Err("give only one of `topology`, `file`, `edges` and `sequence`".into());
         }
-        if self.directed && self.topology.is_some_and(|topology| topology != Topology::Ring) {
-            return Err("this `topology` is undirected; `directed` goes with `ring`, `file`, `edges` or `sequence`".into());
+        if self.weights.is_some() && self.matrix.is_some() {
+            return Err("give only one of `weights` and `matrix`".into());
+        }
+        let directed = [Topology::Ring, Topology::RandomDigraph];
+        if self.directed && self.topology.is_some_and(|topology| !directed.contains(&topology)) {
+            return Err("this `topology` is undirected; `directed` goes with `ring`, `random-digraph`, `file`, `edges` or `sequence`".into());
         }
         let owners: [(&str, bool, &[Topology]); 4] = [
             ("rows", self.rows.is_some(), &[Topology::Grid, Topology::Torus]),
             ("radius", self.radius.is_some(), &[Topology::Geometric]),
             ("probability", self.probability.is_some(), &[Topology::ErdosRenyi]),
-            ("degree", self.degree.is_some(), &[Topology::Regular]),
+            ("degree", self.degree.is_some(), &[Topology::Regular, Topology::RandomDigraph]),
         ];
         match owners.iter().find(|(_, given, owners)| {
             *given && !self.topology.is_some_and(|topology| owners.contains(&topology))
@@ -190,11 +209,31 @@ impl NetworkSpec {
         if self.directed { Graph::directed(nodes, edges) } else { Graph::undirected(nodes, edges) }
     }
 
-    fn weighted(&self, graphs: Vec<Graph>) -> Result<Network, Error> {
-        let network = Network::sequence(graphs)?;
-        match self.weights {
-            Some(weights) => network.with_weights(weights),
+    fn weighted(&self, graphs: Vec<Graph>, seed: u64) -> Result<Network, Error> {
+        self.adjusted(Network::sequence(graphs)?, seed)
+    }
+
+    /// Applies the keys on weights and failures.
+    fn adjusted(&self, mut network: Network, seed: u64) -> Result<Network, Error> {
+        if let Some(weights) = self.weights {
+            network = network.with_weights(weights)?;
+        }
+        if let Some(matrices) = &self.matrix {
+            let matrices = matrices.as_slice().iter().map(|rows| sparse(rows));
+            network = network.with_matrices(&matrices.collect::<Result<Vec<_>, _>>()?)?;
+        }
+        match self.link_failure {
+            Some(probability) => network.with_link_failures(probability, seed),
             None => Ok(network),
         }
     }
+}
+
+fn sparse(rows: &[Vec<f64>]) -> Result<CsMat<f64>, Error> {
+    let columns = matrix(rows).map_err(|cause| Error::Graph(format!("`matrix`: {cause}")))?.nrows();
+    let mut entries = TriMat::new((rows.len(), columns));
+    for (i, row) in rows.iter().enumerate() {
+        row.iter().enumerate().for_each(|(j, &weight)| entries.add_triplet(i, j, weight));
+    }
+    Ok(entries.to_csr())
 }

@@ -23,7 +23,9 @@ pub(crate) struct Context<'a> {
 impl<'a> Context<'a> {
     pub fn new(experiment: &'a Experiment, options: &Options, monitor: &'a dyn Monitor) -> Self {
         let image = options.image.clone().filter(|_| experiment.reads == Some(Input::Image));
-        Self { experiment, options: Options { image, ..options.clone() }, monitor }
+        let genes = options.genes.clone().filter(|_| experiment.reads == Some(Input::Genes));
+        let target = options.target.clone().filter(|_| genes.is_some());
+        Self { experiment, options: Options { image, genes, target, ..options.clone() }, monitor }
     }
 
     /// Runs `count` trials of each case in parallel, and returns them by case, then by trial.

@@ -62,20 +62,28 @@ pub(super) fn site(
 fn shared_options(reproductions: &[Reproduction]) -> Option<Options> {
     let Options { scale, seed, .. } = reproductions.first()?.options;
     let image = reproductions.iter().find_map(|run| run.options.image.clone());
+    let table = reproductions.iter().map(|run| &run.options).find(|given| given.genes.is_some());
+    let Options { genes, target, .. } = table.cloned().unwrap_or_default();
     let agrees = |options: &Options| {
         (options.scale, options.seed) == (scale, seed)
             && (options.image.is_none() || options.image == image)
+            && (options.genes.is_none() || (&options.genes, &options.target) == (&genes, &target))
     };
-    reproductions.iter().all(|run| agrees(&run.options)).then_some(Options { scale, seed, image })
+    let all_agree = reproductions.iter().all(|run| agrees(&run.options));
+    all_agree.then_some(Options { scale, seed, image, genes, target })
 }
 
 fn inputs(options: &Options) -> String {
-    options.image.as_deref().map_or_else(String::new, |path| {
+    let file = |flag: &str, path: &Path| {
         let name = file_name(path);
         // A leading dash would read as an option.
         let folder = if name.starts_with('-') { "./" } else { "" };
-        format!(" --image {}", quoted(&format!("{folder}{name}")))
-    })
+        format!(" --{flag} {}", quoted(&format!("{folder}{name}")))
+    };
+    let image = options.image.as_deref().map(|path| file("image", path));
+    let genes = options.genes.as_deref().map(|path| file("genes", path));
+    let target = options.target.as_deref().map(|column| format!(" --target={}", quoted(column)));
+    [image, genes, target].into_iter().flatten().collect()
 }
 
 /// The last part of `path`, since a report must not show the folders of whoever built it.
@@ -106,5 +114,12 @@ mod tests {
             let options = Options { image: Some(path.into()), ..Options::default() };
             assert_eq!(inputs(&options), format!(" --image {argument}"));
         }
+    }
+
+    #[test]
+    fn a_gene_table_is_named_with_the_column_left_out() {
+        let (genes, target) = (Some("data/all.csv".into()), Some("cell type".into()));
+        let options = Options { genes, target, ..Options::default() };
+        assert_eq!(inputs(&options), " --genes all.csv --target='cell type'");
     }
 }

@@ -1,0 +1,100 @@
+//! Whether Theorems 4 and 5 cover a given problem, network and method.
+
+use nalgebra::DMatrix;
+use proxnet_solvers::algorithms::{DcSplit, Mixing, Sonata, StepSize, Surrogate};
+use proxnet_solvers::network::Network;
+use proxnet_solvers::problem::Problem;
+use proxnet_solvers::{Error, Schedule};
+
+use super::{Constants, Magnitude};
+use crate::Guarantee;
+
+/// Assumption A.4.
+fn is_bounded_below(split: DcSplit<'_>) -> bool {
+    let (problem, d) = (split.problem(), split.problem().dimension());
+    let mut agents = 0..problem.agents();
+    if agents.clone().all(|agent| problem.local_lower_bound(agent).is_some()) {
+        return true;
+    }
+    // Only an intercept escapes the constraint, and the losses that take one are bounded below.
+    if split.prox().radius().is_finite() {
+        return true;
+    }
+    let total = agents.try_fold(DMatrix::zeros(d, d), |total, agent| {
+        Some(total + problem.local_quadratic(agent)?.q())
+    });
+    // A singular sum can have a positive eigenvalue by rounding, so it needs a margin.
+    let margin = 1e-9 * problem.lipschitz() * problem.agents() as f64;
+    total.is_some_and(|total| total.symmetric_eigenvalues().min() > margin)
+}
+
+/// Confirms Assumptions A to E, or says why it cannot.
+fn confirmed(problem: &Problem, network: &Network, method: &Sonata) -> Result<Constants, Error> {
+    let constants = Constants::new(problem, network, method)?;
+    if !is_bounded_below(DcSplit::new(problem)?) {
+        return Err(Error::Unsupported(
+            "assumption A.4 is not confirmed: the objective has no known lower bound".into(),
+        ));
+    }
+    if method.inner_accuracy().is_some() && !matches!(method.surrogate(), Surrogate::Linear) {
+        return Err(Error::Unsupported(
+            "the SONATA paper's Remark 6 allows inexact subproblems, but gives no conditions"
+                .into(),
+        ));
+    }
+    Ok(constants)
+}
+
+/// The largest constant step that Theorems 4 and 5 cover, with `method`'s other parameters: the
+/// repaired (36). It is an error if an assumption is not confirmed, or if that step is too small
+/// to move a floating-point number.
+pub fn proved_step(problem: &Problem, network: &Network, method: &Sonata) -> Result<f64, Error> {
+    let bound = confirmed(problem, network, method)?.corrected_step();
+    bound.to_f64().filter(|&step| step > f64::EPSILON).ok_or_else(|| {
+        Error::Unsupported(format!(
+            "the SONATA paper's step bound (36) is vacuous here: {bound}. Theorem 4 also covers a diminishing `step`, such as the rule `decay`"
+        ))
+    })
+}
+
+/// Assumption F.1: the steps fall to 0 from at most 1, and have an infinite sum.
+fn diminishes(step: &StepSize) -> bool {
+    let falls = match step {
+        StepSize::Power { .. } => true,
+        StepSize::Common(Schedule::Decay { mu, .. }) => *mu > 0.0,
+        StepSize::Common(rule) => matches!(
+            rule,
+            Schedule::Inverse { .. } | Schedule::InverseSqrt { .. } | Schedule::InverseLog { .. }
+        ),
+        _ => false,
+    };
+    falls && step.largest() <= 1.0
+}
+
+/// Whether a theorem covers SONATA, or NEXT, with these parameters. It trusts the problem's
+/// Lipschitz constants.
+pub fn guarantee(problem: &Problem, network: &Network, method: &Sonata) -> Guarantee {
+    let constants = match confirmed(problem, network, method) {
+        Ok(constants) => constants,
+        Err(error) => return Guarantee::not_covered(error.to_string()),
+    };
+    let (bound, source) = (constants.corrected_step(), constants.contraction().source);
+    let variant = if method.mixing() == Mixing::Caa { ", as we extend it to CAA" } else { "" };
+    match method.step().constant() {
+        Some(step) if Magnitude::of(step) <= bound => Guarantee::covered(format!(
+            "Theorem 4 of the SONATA paper{variant}: step <= {bound}, by the repaired (36) with {source}"
+        )),
+        Some(step) => Guarantee::not_covered(format!(
+            "step = {step:.3e} is above the SONATA paper's (36), which as repaired and with {source} needs step <= {bound}"
+        )),
+        None if diminishes(method.step()) => Guarantee::covered(format!(
+            "Theorem 4 of the SONATA paper{variant}: the step diminishes as F.1 asks. It gives no rate, and early iterates can overflow"
+        )),
+        None if matches!(method.step(), StepSize::PerAgent(_)) => Guarantee::not_covered(
+            "the SONATA paper's Remark 6 allows a step for each agent, but gives no bound",
+        ),
+        None => Guarantee::not_covered(
+            "assumption F fails: the step is not constant, and does not fall to 0 from at most 1",
+        ),
+    }
+}
