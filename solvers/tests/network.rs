@@ -1,10 +1,12 @@
 //! Graphs, weights and spectra against closed forms.
 
+use std::collections::{HashMap, HashSet};
 use std::f64::consts::PI;
 
 use proxnet_solvers::Error;
 use proxnet_solvers::network::{Graph, Network, Weights};
 use proxnet_solvers::random::stream;
+use proxnet_solvers::sprs::{CsMat, TriMat};
 
 #[test]
 fn fixed_topologies_have_their_known_edges_and_spectra() -> Result<(), Error> {
@@ -110,5 +112,145 @@ fn malformed_and_disconnected_graphs_are_refused() -> Result<(), Error> {
         Err(Error::Disconnected { from: 1, to: 0, .. })
     ));
     assert!(Network::sequence(vec![halves, Graph::undirected(4, [(1, 2)])?]).is_ok());
+    Ok(())
+}
+
+/// The (sender, receiver) pairs of one iteration.
+fn links(network: &Network, iteration: u64) -> Vec<(usize, usize)> {
+    let matrix = network.mixing_at(iteration);
+    matrix.iter().map(|(_, (i, j))| (j, i)).filter(|(j, i)| i != j).collect()
+}
+
+fn sparse(rows: &[[f64; 3]]) -> CsMat<f64> {
+    let mut matrix = TriMat::new((rows.len(), 3));
+    for (k, &weight) in rows.as_flattened().iter().enumerate() {
+        matrix.add_triplet(k / 3, k % 3, weight);
+    }
+    matrix.to_csr()
+}
+
+#[test]
+fn the_symmetric_rules_have_their_formulas() -> Result<(), Error> {
+    // The degrees are 1, 2, 3, 1 and 1.
+    let tree = Network::new(Graph::undirected(5, [(0, 1), (1, 2), (2, 3), (2, 4)])?)?;
+    for (weights, first_link) in
+        [(Weights::Metropolis, 1.0 / 3.0), (Weights::MaxDegree, 0.25), (Weights::Laplacian, 0.2)]
+    {
+        let network = tree.clone().with_weights(weights)?;
+        assert_eq!(network.mixing(1).get(0, 1), Some(&first_link));
+        assert!(network.is_row_stochastic() && network.is_column_stochastic());
+        let smallest = network.mixing_spectrum().expect("symmetric").smallest;
+        assert!(weights != Weights::Laplacian || smallest >= 0.0);
+    }
+    Ok(())
+}
+
+#[test]
+fn random_digraphs_are_connected_uniform_and_never_repeat() -> Result<(), Error> {
+    for (agents, degree) in [(2, 1), (6, 1), (6, 5), (12, 2), (12, 4)] {
+        let network = Network::random_digraph(agents, degree, 3)?;
+        let (mut draws, mut counts) = (HashSet::new(), HashMap::new());
+        for iteration in 1..=2000 {
+            let graph = Graph::directed(agents, links(&network, iteration))?;
+            graph.check_connected()?;
+            assert!(graph.degrees().iter().all(|&out| out == degree));
+            assert!(
+                network
+                    .mixing_at(iteration)
+                    .data()
+                    .iter()
+                    .all(|&weight| weight == network.least_weight())
+            );
+            graph
+                .edges()
+                .iter()
+                .for_each(|&edge| *counts.entry(edge).or_insert(0.0) += 1.0 / 2000.0);
+            draws.insert(graph.edges().to_vec());
+        }
+        assert!(agents < 12 || draws.len() == 2000);
+        let expected = degree as f64 / (agents - 1) as f64;
+        assert_eq!(counts.len(), agents * (agents - 1));
+        assert!(counts.values().all(|share| f64::abs(share - expected) < 0.05), "{counts:?}");
+        assert!(network.is_column_stochastic() && !network.is_row_stochastic());
+        assert_eq!(network.connectivity_window(), Some(1));
+    }
+    let draw = |seed| Network::random_digraph(12, 2, seed).map(|network| links(&network, 5));
+    assert!(draw(1)? == draw(1)? && draw(1)? != draw(2)?);
+    assert!(Network::random_digraph(3, 3, 1).is_err() && Network::random_digraph(3, 0, 1).is_err());
+    Ok(())
+}
+
+#[test]
+fn links_fail_at_their_rate_and_the_weights_stay_stochastic() -> Result<(), Error> {
+    let arcs = Graph::complete(6)?.edges().iter().copied().chain([(5, 0)]).collect::<Vec<_>>();
+    for graph in [Graph::grid(3, 3)?, Graph::directed(6, arcs)?] {
+        let (directed, whole) = (graph.is_directed(), Network::new(graph)?);
+        let (all, network) = (links(&whole, 1), whole.with_link_failures(0.3, 1)?);
+        let mut survived = 0;
+        for iteration in 1..=1000 {
+            let (matrix, present) = (network.mixing_at(iteration), links(&network, iteration));
+            assert!(present.iter().all(|link| all.contains(link)));
+            assert!(
+                directed || matrix.iter().all(|(weight, (i, j))| matrix.get(j, i) == Some(weight))
+            );
+            assert!(
+                matrix
+                    .to_csc()
+                    .outer_iterator()
+                    .all(|column| (column.data().iter().sum::<f64>() - 1.0).abs() < 1e-15)
+            );
+            assert!(
+                matrix.diag().data().iter().all(|own| own + 1e-15 >= network.least_own_weight())
+            );
+            survived += present.len();
+        }
+        assert!((survived as f64 / (1000 * all.len()) as f64 - 0.7).abs() < 0.02);
+        assert_eq!((network.connectivity_window(), network.is_row_stochastic()), (None, !directed));
+        assert!(network.fixed_undirected().is_none() && network.mixing_spectrum().is_none());
+    }
+    for probability in [1.0, -0.1, f64::NAN] {
+        assert!(Network::new(Graph::ring(3)?)?.with_link_failures(probability, 1).is_err());
+    }
+    Ok(())
+}
+
+#[test]
+fn the_connectivity_window_is_the_worst_over_the_period() -> Result<(), Error> {
+    let (out, back) = (Graph::directed(2, [(0, 1)])?, Graph::directed(2, [(1, 0)])?);
+    let both = Graph::directed(2, [(0, 1), (1, 0)])?;
+    for (graphs, window) in [
+        (vec![&both, &both], 1),
+        (vec![&out, &back, &out, &back], 2),
+        (vec![&out, &back, &both, &out, &out], 4),
+        (vec![&out, &out, &back], 3),
+    ] {
+        let network = Network::sequence(graphs.into_iter().cloned().collect())?;
+        assert_eq!(network.connectivity_window(), Some(window));
+    }
+    Ok(())
+}
+
+#[test]
+fn your_own_weights_are_validated() -> Result<(), Error> {
+    let ring = Network::new(Graph::directed(3, [(0, 1), (1, 2), (2, 0)])?)?;
+    let with = |rows: &[[f64; 3]]| ring.clone().with_matrices(&[sparse(rows)]);
+    let network = with(&[[0.9, 0.0, 0.3], [0.1, 0.5, 0.0], [0.0, 0.5, 0.7]])?;
+    assert_eq!(
+        (network.mixing(1).nnz(), network.least_weight(), network.least_own_weight()),
+        (6, 0.1, 0.5)
+    );
+    assert!(
+        network.with_link_failures(0.1, 1).is_err() && ring.clone().with_matrices(&[]).is_err()
+    );
+    for (rows, cause) in [
+        (&[[0.9, 0.0, 0.3], [0.2, 0.5, 0.0], [0.0, 0.5, 0.7]][..], "column 0 must sum to 1"),
+        (&[[0.8, 0.0, 0.3], [0.1, 0.5, 0.0], [0.1, 0.5, 0.7]], "0 does not send to 2"),
+        (&[[0.0, 0.0, 0.3], [1.0, 0.5, 0.0], [0.0, 0.5, 0.7]], "row 0, column 0 must be positive"),
+        (&[[0.9, 0.0, 0.3], [f64::NAN, 0.5, 0.0], [0.0, 0.5, 0.7]], "but it is NaN"),
+        (&[[1.0, 1.0, 1.0]], "1 x 3"),
+    ] {
+        let message = with(rows).expect_err(cause).to_string();
+        assert!(message.contains(cause), "{message}");
+    }
     Ok(())
 }

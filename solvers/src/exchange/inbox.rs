@@ -33,7 +33,16 @@ impl<'a> Inbox<'a> {
     /// out = Σ w_ij m_j, over the neighbours and the agent itself.
     pub fn mix(&self, out: &mut [f64]) {
         out.fill(0.0);
-        for (&sender, weight) in self.senders.iter().zip(self.weights) {
+        // Three senders in a pass spare long messages most of their trips through memory.
+        let (triples, senders) = self.senders.as_chunks::<3>();
+        let (triple_weights, weights) = self.weights.as_chunks::<3>();
+        for (triple, [u, v, w]) in triples.iter().zip(triple_weights) {
+            let [a, b, c] = triple.map(|sender| self.message(sender));
+            for (((out, a), b), c) in out.iter_mut().zip(a).zip(b).zip(c) {
+                *out = *out + u * a + v * b + w * c;
+            }
+        }
+        for (&sender, weight) in senders.iter().zip(weights) {
             out.iter_mut()
                 .zip(self.message(sender))
                 .for_each(|(out, entry)| *out += weight * entry);

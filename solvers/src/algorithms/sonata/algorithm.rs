@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::local_step::LocalStep;
+use super::trial::Recursion;
 use super::{DcSplit, StepSize, Surrogate, divide, track, tuning};
 use crate::algorithms::pieces;
 use crate::error::positive;
@@ -84,11 +85,14 @@ impl Sonata {
         network: &Network,
         mixing: Mixing,
     ) -> Result<Self, Error> {
-        network.require_column_stochastic()?;
-        let (step, agents) = (mixing.feasible_step(network), problem.agents() as f64);
+        let recursion = match mixing {
+            Mixing::Atc => Recursion::MoveFirst,
+            Mixing::Caa => Recursion::MixFirst,
+        };
+        let gain = tuning::stable_gain(problem, network, recursion)?;
         // On a smooth problem, an agent moves by −(αN/τ) y.
-        let with_gain = |gain: f64| Ok(Self::new(step * agents / gain, step)?.with_mixing(mixing));
-        with_gain(tuning::stable_gain(problem, network, with_gain)?)
+        let step = mixing.feasible_step(network);
+        Ok(Self::new(step * problem.agents() as f64 / gain, step)?.with_mixing(mixing))
     }
 
     /// Sets another step.

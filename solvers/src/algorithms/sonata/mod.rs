@@ -14,6 +14,7 @@ mod split;
 mod step_size;
 mod surrogate;
 mod tracking;
+mod trial;
 mod tuning;
 
 pub use algorithm::{Mixing, Sonata};

@@ -1,5 +1,6 @@
 //! The gradient-tracking methods of the paper's section 5, each by its own recursion.
 
+use super::trial::Recursion;
 use super::{StepSize, divide, track, tuning};
 use crate::Error;
 use crate::algorithms::pieces;
@@ -8,7 +9,7 @@ use crate::network::Network;
 use crate::problem::Problem;
 
 macro_rules! method_with_a_step {
-    ($(#[$documentation:meta])* $name:ident) => {
+    ($(#[$documentation:meta])* $name:ident, $recursion:ident) => {
         $(#[$documentation])*
         #[derive(Clone, Debug, PartialEq)]
         pub struct $name {
@@ -23,7 +24,7 @@ macro_rules! method_with_a_step {
 
             /// A constant step that is safely inside the range of stability.
             pub fn auto(problem: &Problem, network: &Network) -> Result<Self, Error> {
-                Self::new(tuning::stable_gain(problem, network, Self::new)?)
+                Self::new(tuning::stable_gain(problem, network, Recursion::$recursion)?)
             }
 
             /// The step.
@@ -40,7 +41,7 @@ method_with_a_step! {
     /// ```text
     /// x⁺ = Wx − αy,    y⁺ = Wy + g⁺ − g,    y⁰ = g⁰
     /// ```
-    Diging
+    Diging, MixFirst
 }
 
 method_with_a_step! {
@@ -50,7 +51,7 @@ method_with_a_step! {
     /// ```text
     /// x⁺ = W(x − αy),    y⁺ = W(y + g⁺ − g),    y⁰ = g⁰
     /// ```
-    AugDgm
+    AugDgm, MoveAndTrackFirst
 }
 
 method_with_a_step! {
@@ -59,7 +60,7 @@ method_with_a_step! {
     /// ```text
     /// z⁺ = A(z − αv),    φ⁺ = Aφ,    x⁺ = z⁺/φ⁺,    v⁺ = Av + g⁺ − g,    z⁰ = x⁰, φ⁰ = 1, v⁰ = g⁰
     /// ```
-    PushDiging
+    PushDiging, MoveFirst
 }
 
 method_with_a_step! {
@@ -68,7 +69,7 @@ method_with_a_step! {
     /// ```text
     /// z⁺ = Az − αv,    φ⁺ = Aφ,    x⁺ = z⁺/φ⁺,    v⁺ = Av + g⁺ − g,    z⁰ = x⁰, φ⁰ = 1, v⁰ = g⁰
     /// ```
-    AddOpt
+    AddOpt, MixFirst
 }
 
 /// The state is x, y, g and α.
