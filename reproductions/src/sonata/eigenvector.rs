@@ -85,8 +85,10 @@ pub(super) fn instance(
     })
 }
 
-/// The words in which the two pages differ.
+/// That in which the two pages differ.
 pub(super) struct Description<'a> {
+    /// The first two or all of [`SETTINGS`].
+    pub settings: &'a [Setting],
     pub summary: &'a str,
     pub sizes: [String; 2],
     pub data: Text,
@@ -101,10 +103,10 @@ pub(super) fn report(
     description: Description<'_>,
     results: &Results,
 ) -> Reproduction {
-    let Description { summary, sizes, data, figure, printed, choices } = description;
-    let findings = judge(results);
+    let Description { settings, summary, sizes, data, figure, printed, choices } = description;
+    let findings = judge(settings, results);
     let page = with_setting(context.open_page(summary, sizes, &findings), data);
-    let page = page::with_results(page, figure, printed, &SETTINGS, results);
+    let page = page::with_results(page, figure, printed, settings, results);
     let choices = page::choices(&[&CHOICES[..], choices].concat());
     context.close_page(page, findings, &choices, page::data(results))
 }
@@ -114,13 +116,16 @@ fn with_setting(page: Page, data: Text) -> Page {
         .paragraph(data)
         .formula(r"\min_{\|x\| \le 1} \ -\sum_{i=1}^{30} \|D_i x\|^2")
         .paragraph(Text::markup(r"Agent $i$ holds the rows $D_i$, and steps follow $\alpha^{n} = \alpha^{n-1}(1 - \mu \alpha^{n-1})$. $J$ is the largest entry of a unit projected-gradient step from $\bar{x}$, $D$ that of any $x_i - \bar{x}$, and the NMSE is the mean of $\|x_i - x^\star\|^2$, for the leading eigenvector $x^\star$ of $\sum_i D_i^\top D_i$."))
-        .paragraph(Text::markup("The **retuned** settings are ours. One lowers SONATA's first step. The other keeps the printed tuning and gives both methods a denser graph."))
+        .paragraph(Text::markup("A **retuned** setting is ours, and changes only what its name says. A smaller first step is SONATA's alone."))
 }
 
-fn judge(results: &Results) -> Vec<Finding> {
-    let of_method = |index: usize| SETTINGS.map(|setting| (setting.name, setting.arms[index]));
-    let (sonata, [printed, _, denser]) = (of_method(0), of_method(1));
-    let gradient = [printed, denser];
+fn judge(settings: &[Setting], results: &Results) -> Vec<Finding> {
+    let [sonata, gradient] = [0, 1].map(|method| {
+        let mut arms: Vec<_> =
+            settings.iter().map(|setting| (setting.name, setting.arms[method])).collect();
+        arms.dedup_by_key(|(_, arm)| *arm);
+        arms
+    });
     vec![
         Finding::judge(
             "SONATA finds a stationary point efficiently.",
@@ -175,7 +180,7 @@ mod tests {
         let outcomes = |converges: fn(Arm) -> bool| {
             let results =
                 Results::made_up(&SETTINGS, |arm, _| if converges(arm) { 1e-5 } else { 1.0 });
-            judge(&results).iter().map(|finding| finding.outcome).collect::<Vec<_>>()
+            judge(&SETTINGS, &results).iter().map(|finding| finding.outcome).collect::<Vec<_>>()
         };
         assert_eq!(outcomes(|arm| arm.algorithm != ProjectedGradient), [Reproduced; 4]);
         assert_eq!(outcomes(|arm| arm.algorithm == ProjectedGradient), [NotReproduced; 4]);

@@ -31,7 +31,9 @@ const QUICK_TRIALS: usize = 3;
 fn run(context: &Context<'_>, data: &GeneData, trials: usize) -> Result<Reproduction, Error> {
     let GeneData { samples, origin } = data;
     let leading = eigenvector::leading_eigenvector(samples);
-    let results = Results::measure(context, &SETTINGS, trials, EXCHANGES, |trial| {
+    // The denser graph would nearly double the time, with messages this long.
+    let settings = &SETTINGS[..2];
+    let results = Results::measure(context, settings, trials, EXCHANGES, |trial| {
         let mut order: Vec<usize> = (0..samples.nrows()).collect();
         order.shuffle(&mut trial.stream("split"));
         eigenvector::instance(trial, samples, &order, &leading)
@@ -44,6 +46,7 @@ fn run(context: &Context<'_>, data: &GeneData, trials: usize) -> Result<Reproduc
     };
     let (rows, genes) = samples.shape();
     let description = Description {
+        settings,
         summary: &format!(
             "Thirty agents look for the leading principal component of a few samples of many genes. The paper's breast cancer data were not available to us, so the outcomes say whether its findings carry over to other data. {stand_in}"
         ),

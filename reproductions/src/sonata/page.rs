@@ -7,7 +7,7 @@ use crate::harness::Spread;
 use crate::report::{Page, Plot, Table, Text};
 
 /// Above this a curve has blown up, and would flatten the others.
-const PLOTTED: f64 = 1e6;
+const PLOTTED: f64 = 1e3;
 
 /// A method's name and line style.
 fn legend(algorithm: Algorithm) -> (&'static str, usize) {
@@ -50,14 +50,14 @@ pub(super) fn with_results(
     let mut table = Table::new(["Method", "Setting", "J", "D", "NMSE", "Diverged trials"]).numeric(2..).caption(
         "After the last exchange: the mean above the range over trials. As in the paper, J and D are averaged in the logarithm.",
     );
-    for (setting, &arm) in
-        settings.iter().flat_map(|setting| setting.arms.iter().map(move |arm| (setting, arm)))
-    {
+    for &(arm, _) in &results.arms {
+        let setting = settings.iter().find(|setting| setting.arms.contains(&arm));
+        let setting = setting.map_or("", |setting| setting.name);
         let last = results.values(arm, Measure::Nmse, results.checkpoints.len() - 1);
         let diverged = last.filter(|value| value.is_infinite()).count().to_string();
         let labels = [
             Text::plain(legend(arm.algorithm).0),
-            Text::plain(setting.name) + Text::detail(tuning(arm)),
+            Text::plain(setting) + Text::detail(tuning(arm)),
         ];
         let cells = MEASURES.map(|measure| results.last(arm, measure).cell());
         table = table.row(labels.into_iter().chain(cells).chain([diverged.into()]));
@@ -69,8 +69,10 @@ pub(super) fn with_results(
             let [key, title, axis] = names(measure);
             let curves = setting.arms.iter().map(|&arm| {
                 let (label, style) = legend(arm.algorithm);
-                Spread::series(label, &results.checkpoints, &results.history(arm, measure))
-                    .style(style)
+                let history = results.history(arm, measure);
+                // Agents that start together have D = 0, which a log axis cannot show.
+                let first = usize::from(history[0].greatest == 0.0);
+                Spread::series(label, &results.checkpoints[first..], &history[first..]).style(style)
             });
             let plot = Plot::new(format!("{title}. {}", setting.name), "message exchanges", axis);
             let plot = curves.fold(plot.log_y().y_limits(f64::NEG_INFINITY, PLOTTED), Plot::series);

@@ -39,6 +39,7 @@ fn run(context: &Context<'_>, size: Size) -> Result<Reproduction, Error> {
         eigenvector::instance(trial, &samples, &order, &eigenvector::leading_eigenvector(&samples))
     })?;
     let description = Description {
+        settings: &SETTINGS,
         summary: "Thirty agents look for the leading principal component of their samples, over a digraph that changes at every iteration. SONATA is compared with projected gradient.",
         sizes: [size, PAPER].map(|Size { rows_of_each_agent, variables, exchanges, trials }| {
             format!("{rows_of_each_agent} x {variables} samples an agent, {exchanges} exchanges and {trials} trials")

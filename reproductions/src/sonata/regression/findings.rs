@@ -69,7 +69,7 @@ pub(super) fn judge(results: &Results) -> Vec<Finding> {
         Finding::judge(
             "With a smaller τ, SONATA-PL is up to an order of magnitude faster than SONATA-L.",
             format!(
-                "with a third of the τ, it reaches SONATA-L's last J, which must be below 1, in at most 1/{SPEED_UP} of the exchanges."
+                "with a fifth of the τ, it reaches SONATA-L's last J, which must be below 1, in at most 1/{SPEED_UP} of the exchanges."
             ),
             &settings,
             Comparison::speeds_up,
@@ -77,7 +77,7 @@ pub(super) fn judge(results: &Results) -> Vec<Finding> {
         Finding::judge(
             "A smaller τ slows SONATA-L down.",
             format!(
-                "its last J is below 1, and at most 1/{CLEARLY} of that with a third of the τ. Divergence counts as slower."
+                "its last J is below 1, and at most 1/{CLEARLY} of that with a fifth of the τ. Divergence counts as slower."
             ),
             &settings,
             |s| s.is_clearly_ahead(s.linear, s.bolder[0]),

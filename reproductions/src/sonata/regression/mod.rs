@@ -53,12 +53,12 @@ const fn arms(tau: f64, first: f64) -> [Arm; 3] {
 /// Each step comes with the printed τ, then with a smaller one.
 const SETTINGS: [Setting; 4] = [
     Setting { key: "printed", name: "Printed setting", arms: &arms(1.5, 0.5) },
-    Setting { key: "printed-small-tau", name: "Printed step, τ = 0.5", arms: &arms(0.5, 0.5) },
+    Setting { key: "printed-small-tau", name: "Printed step, τ = 0.3", arms: &arms(0.3, 0.5) },
     Setting { key: "retuned", name: "Retuned: α⁰ = 0.025", arms: &arms(1.5, 0.025) },
     Setting {
         key: "retuned-small-tau",
-        name: "Retuned: α⁰ = 0.025, τ = 0.5",
-        arms: &arms(0.5, 0.025),
+        name: "Retuned: α⁰ = 0.025, τ = 0.3",
+        arms: &arms(0.3, 0.025),
     },
 ];
 
@@ -78,7 +78,10 @@ const CHOICES: [(&str, &str); 5] = [
         "Subgradient-push",
         r"The paper gives no formula. Each agent takes $1/I$ of a subgradient of $G$, which is 0 at 0, and moves before it mixes. It keeps its printed step in every setting.",
     ),
-    ("Smaller τ", "The paper does not say how far it reduces $\\tau$. We take a third."),
+    (
+        "Smaller τ",
+        "The paper does not say how far it reduces $\\tau$. We take a fifth. In a pilot run at the retuned step, SONATA-PL diverged with a tenth.",
+    ),
 ];
 
 fn run(context: &Context<'_>, size: Size) -> Result<Reproduction, Error> {

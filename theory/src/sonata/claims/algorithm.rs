@@ -123,7 +123,7 @@ fn assumption_e() -> Claim {
     Claim::new("sonata/assumption-e", "The three surrogates meet Assumption E", property(false))
         .source("Assumption E, section 4.4")
         .hypotheses(r"The proximal term $\tfrac{\tau}{2}\|z - x\|^2$ acts on all variables.")
-        .statement(r"\nabla \tilde{f}_i(x; x) = \nabla f_i(x), \quad \tau \|z - x\|^2 \le \langle \nabla \tilde{f}_i(z; x) - \nabla \tilde{f}_i(x; x), z - x \rangle, \quad \|\nabla \tilde{f}_i(z; x) - \nabla \tilde{f}_i(z; z)\| \le \tilde{L}_i \|z - x\|")
+        .statement(r"\begin{aligned} & \nabla \tilde{f}_i(x; x) = \nabla f_i(x), \\ & \tau \|z - x\|^2 \le \langle \nabla \tilde{f}_i(z; x) - \nabla \tilde{f}_i(x; x), z - x \rangle, \\ & \|\nabla \tilde{f}_i(z; x) - \nabla \tilde{f}_i(z; z)\| \le \tilde{L}_i \|z - x\| \end{aligned}")
         .remark(r"The values of $\tilde{L}_i$ are ours. Where the part that a surrogate keeps is not convex, the solver adds the multiple of $\|z - x\|^2$ that makes it so.")
         .corrected(
             Correction::new(

@@ -33,14 +33,14 @@ pub(super) fn claims() -> Vec<Claim> {
         Claim::new("sonata/theorem-4", "Convergence to stationary points", at_each_step(any_cases, infallible(errors_bound_merit)))
             .source("Theorem 4")
             .hypotheses(r"Assumptions A–E, any of the three surrogates and any step. $a = 2 + \tau + C$ and $b = a + L + L_G$.")
-            .limit(r"M(x^n) \to 0 \text{ under Assumption F}")
+            .limit(r"$M(x^n) \to 0$ under Assumption F.")
             .statement(r"\sqrt{M(x^n)} \le a \|\Delta^n\| + b \|e_x^n\| + I \|e_y^n\|")
             .remark("This is our explicit form of the proof's second step. Its first, that the three terms vanish, rests on `sonata/eq-88` and `sonata/proposition-13`."),
         Claim::new("sonata/theorem-5", "A sublinear rate", Property::new(|| windowed(false), theorem_5))
             .source("Theorem 5")
             .hypotheses(format!(r"{hypotheses} ATC and a constant step. $X$ and $Y$ are the bounds of `sonata/proposition-13` with $\alpha^2 D$ for its sum of $E^n[\alpha\Delta]$."))
-            .limit(r"\min_{n < N} M(x^n) = O(1/N)")
-            .statement(r"\sum_{n<N} E^n[\Delta] \le D = \frac{1}{\alpha\beta} \sum_{k<\bar{B}} \left(V^k - V^{N+k}\right), \qquad \sum_{n<N} M(x^n) \le 3\left(a^2 D + b^2 X + I^2 Y\right)")
+            .limit(r"$\min_{n < N} M(x^n) = O(1/N)$.")
+            .statement(r"\begin{aligned} & \sum_{n<N} E^n[\Delta] \le D = \frac{1}{\alpha\beta} \sum_{k<\bar{B}} \left(V^k - V^{N+k}\right), \\ & \sum_{n<N} M(x^n) \le 3\left(a^2 D + b^2 X + I^2 Y\right) \end{aligned}")
             .remark("The paper gives no proof and no constant; this one is ours, with the $a$ and $b$ of `sonata/theorem-4`. As $V$ is bounded below, the right side is bounded in $N$."),
     ]
 }

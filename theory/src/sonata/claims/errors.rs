@@ -24,17 +24,17 @@ pub(super) fn claims() -> Vec<Claim> {
         Claim::new("sonata/lemma-11", "The errors contract over a window", in_windows(Limit::One, Mixing::Atc, lemma_11))
             .source("Lemma 11, (69)–(70)")
             .hypotheses(&any_step)
-            .statement(r"\|e_x^{n+\bar{B}}\| \le r \|e_x^n\| + c \sum_{t<\bar{B}} \|\alpha \Delta x\|^{n+t}, \qquad \|e_y^{n+\bar{B}}\| \le r \|e_y^n\| + \frac{c L_{\mathrm{mx}}}{\phi_{\mathrm{lb}}} \sum_{t<\bar{B}} \left(2\|e_x\| + \|\alpha \Delta x\|\right)^{n+t}")
+            .statement(r"\begin{aligned} & \|e_x^{n+\bar{B}}\| \le r \|e_x^n\| + c \sum_{t<\bar{B}} \|\alpha \Delta x\|^{n+t}, \\ & \|e_y^{n+\bar{B}}\| \le r \|e_y^n\| + \frac{c L_{\mathrm{mx}}}{\phi_{\mathrm{lb}}} \sum_{t<\bar{B}} \left(2\|e_x\| + \|\alpha \Delta x\|\right)^{n+t} \end{aligned}")
             .remark(r"Appendix B gives the perturbation as $\alpha W x$, where it means $\alpha W \Delta x$."),
         Claim::new("sonata/proposition-12", "Weighted sums of the errors", in_windows(Limit::One, Mixing::Atc, proposition_12))
             .source("Proposition 12, (71)–(72)")
             .hypotheses(format!(r"{any_step} Here $a$ is the largest step of the windows."))
-            .statement(r"S^{n+\bar{B}}[e_x] + E^n[e_x] \le S^n[e_x] + c_\Delta \left(a^2 E^n[e_x] + E^n[\alpha\Delta]\right), \qquad S^{n+\bar{B}}[e_y] + E^n[e_y] \le S^n[e_y] + c_\perp \left((2 + a)^2 E^n[e_x] + E^n[\alpha\Delta]\right)"),
+            .statement(r"\begin{aligned} & S^{n+\bar{B}}[e_x] + E^n[e_x] \le S^n[e_x] + c_\Delta \left(a^2 E^n[e_x] + E^n[\alpha\Delta]\right), \\ & S^{n+\bar{B}}[e_y] + E^n[e_y] \le S^n[e_y] + c_\perp \left((2 + a)^2 E^n[e_x] + E^n[\alpha\Delta]\right) \end{aligned}"),
         Claim::new("sonata/proposition-13", "The errors are square summable if the steps are", in_windows(Limit::Consensus, Mixing::Atc, proposition_13))
             .source("Proposition 13")
             .hypotheses(&small_step)
-            .limit(r"\sum_n \|\alpha^n \Delta^n\|^2 < \infty \implies \sum_n \|e_x^n\|^2 + \|e_y^n\|^2 < \infty")
-            .statement(r"\mu \sum_{n<N} E^n[e_x] \le \sum_{n<\bar{B}} S^n[e_x] + c_\Delta \sum_{n<N} E^n[\alpha\Delta], \qquad \sum_{n<N} E^n[e_y] \le \sum_{n<\bar{B}} S^n[e_y] + c_\perp \sum_{n<N} \left((2 + \alpha_{\mathrm{mx}})^2 E^n[e_x] + E^n[\alpha\Delta]\right)"),
+            .limit(r"$\sum_n \|\alpha^n \Delta^n\|^2 < \infty \implies \sum_n \|e_x^n\|^2 + \|e_y^n\|^2 < \infty$.")
+            .statement(r"\begin{aligned} & \mu \sum_{n<N} E^n[e_x] \le \sum_{n<\bar{B}} S^n[e_x] + c_\Delta \sum_{n<N} E^n[\alpha\Delta], \\ & \sum_{n<N} E^n[e_y] \le \sum_{n<\bar{B}} S^n[e_y] + c_\perp \sum_{n<N} \left((2 + \alpha_{\mathrm{mx}})^2 E^n[e_x] + E^n[\alpha\Delta]\right) \end{aligned}"),
         Claim::new("sonata/proposition-14", "The errors that spoil the descent are paid for", in_windows(Limit::Consensus, Mixing::Atc, proposition_14))
             .source("Proposition 14, (82)")
             .hypotheses(&small_step)

@@ -35,7 +35,7 @@ pub(super) fn claims() -> Vec<Claim> {
         Claim::new("sonata/lemma-15", "The entries of the products", Property::new(any_networks, lemma_15))
             .source("Lemma 15, (106)–(108)")
             .hypotheses(format!(r"{HYPOTHESES} $t = n - k + 1$ and $\xi^k = \phi^k/I$."))
-            .statement(r"\phi_{\mathrm{lb}} \le (A^{n:0} \mathbf{1})_i \le \phi_{\mathrm{ub}}, \qquad |W^{n:k}_{ij} - \xi^k_j| \le (1 - \kappa^{2T})^{\lfloor t/T \rfloor} \le c_0 \rho^{\lfloor t/T \rfloor}")
+            .statement(r"\begin{aligned} & \phi_{\mathrm{lb}} \le (A^{n:0} \mathbf{1})_i \le \phi_{\mathrm{ub}}, \\ & |W^{n:k}_{ij} - \xi^k_j| \le (1 - \kappa^{2T})^{\lfloor t/T \rfloor} \le c_0 \rho^{\lfloor t/T \rfloor} \end{aligned}")
             .remark(r"The middle term is ours: every entry of a product of $T$ weights is at least $\kappa^{2T}/I$. The paper has only the last, which is far above 1 on any run that can be computed."),
     ]
 }

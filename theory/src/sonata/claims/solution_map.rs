@@ -31,12 +31,12 @@ pub(super) fn claims() -> Vec<Claim> {
         Claim::new("sonata/eq-59", "The dynamics of the weighted means", at_each_step(any_steps, infallible(|step, evidence| step.mean_dynamics(evidence))))
             .source("(59)")
             .hypotheses("Algorithm 1, with either mixing.")
-            .statement(r"\bar{x}^{n+1} = \bar{x}^n + \frac{1}{I} \sum_i \alpha_i \phi_i^n \Delta x_i, \qquad \frac{1}{I} \sum_i \phi_i^n y_i^n = \frac{1}{I} \sum_i g_i^n")
+            .statement(r"\begin{aligned} & \bar{x}^{n+1} = \bar{x}^n + \frac{1}{I} \sum_i \alpha_i \phi_i^n \Delta x_i, \\ & \frac{1}{I} \sum_i \phi_i^n y_i^n = \frac{1}{I} \sum_i g_i^n \end{aligned}")
             .remark(r"With one step for all agents, the sum equals that of $\alpha \phi_i \Delta_i$, as the paper writes it."),
         Claim::new("sonata/lemma-7", "The solution map is Lipschitz, and fixes the stationary points", Property::new(atc_cases, |case: &Case, evidence: &mut Evidence| lemma_7(case, case, evidence)))
             .source("(60), Lemma 7")
             .hypotheses(r"Assumptions A and E, with $G^+$ taken at the variable of the minimisation. $R(z)$ is the length of a prox-gradient step of $1/\tau$ on $U$, which is 0 exactly at stationary points.")
-            .statement(r"\|\hat{x}_i(z) - \hat{x}_i(w)\| \le \frac{\tilde{L}_i + L_G + L - L_i}{\tau} \|z - w\|, \qquad \frac{R(z)}{1 + C/\tau} \le \|\hat{x}_i(z) - z\| \le \left(1 + \frac{C}{\tau}\right) R(z)")
+            .statement(r"\begin{aligned} & \|\hat{x}_i(z) - \hat{x}_i(w)\| \le \frac{\tilde{L}_i + L_G + L - L_i}{\tau} \|z - w\|, \\ & \frac{R(z)}{1 + C/\tau} \le \|\hat{x}_i(z) - z\| \le \left(1 + \frac{C}{\tau}\right) R(z) \end{aligned}")
             .remark("The constants are ours.")
             .corrected(
                 Correction::new(
