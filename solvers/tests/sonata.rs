@@ -48,6 +48,8 @@ fn networks() -> Result<Vec<Network>, Error> {
     let cycle = Graph::directed(8, (0..8).map(|i| (i, (i + 1) % 8)))?;
     // Agent k holds about 2^−k of the mass.
     let funnel = Graph::directed(8, (0..7).flat_map(|i| [(i, i + 1), (i + 1, 0)]))?;
+    let idle = Graph::undirected(2, [])?;
+    let one_arc = |i| Graph::directed(4, [(i, (i + 1) % 4)]);
     let one_link = |i| Graph::undirected(8, [(i, i + 1)]);
     Ok(vec![
         Network::new(Graph::path(1)?)?,
@@ -56,8 +58,11 @@ fn networks() -> Result<Vec<Network>, Error> {
         Network::new(cycle.clone())?,
         Network::new(funnel)?,
         Network::sequence((0..7).map(one_link).collect::<Result<_, _>>()?)?,
+        Network::sequence(vec![idle.clone(), idle.clone(), idle, Graph::path(2)?])?,
         Network::random_digraph(20, 2, 1)?,
         Network::new(Graph::grid(3, 3)?)?.with_link_failures(0.5, 1)?,
+        Network::sequence((0..4).map(one_arc).collect::<Result<_, _>>()?)?
+            .with_link_failures(0.5, 1)?,
         Network::new(cycle)?.with_link_failures(0.3, 1)?,
     ])
 }

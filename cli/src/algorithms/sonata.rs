@@ -14,7 +14,8 @@ use serde_json::json;
 use super::{Algorithm, Certify, Knob, Prepared, ProvedRange};
 use crate::spec::{AlgorithmSpec, Setup, Tuning};
 
-const PARAMETERS: &[&str] = &["tau", "step", "mixing", "surrogate", "block", "inner_accuracy"];
+const PARAMETERS: &[&str] =
+    &["tau", "step", "mixing", "surrogate", "block", "inner_accuracy", "damping_mass"];
 
 const STEP: Option<Knob> = Some(Knob { parameter: "step", larger_is_bolder: true, proved });
 
@@ -114,17 +115,21 @@ fn configure(spec: &AlgorithmSpec, setup: &Setup, surrogate: Surrogate) -> Resul
     let tuned = || Sonata::auto_with_mixing(problem, network, mixing);
     let method = match (tau, step.clone()) {
         (Some(tau), Some(step)) => Sonata::new(tau, step)?,
-        (None, Some(step)) => Sonata::new(tuned()?.tau(), step)?,
+        (None, Some(step)) => tuned()?.with_step(step)?,
         (None, None) => tuned()?,
         // Stability depends on α/τ, so a smaller τ takes a smaller step.
         (Some(tau), None) => {
             let tuned = tuned()?;
-            Sonata::new(tau, tuned.step().largest() * (tau / tuned.tau()).min(1.0))?
+            let step = tuned.step().largest() * (tau / tuned.tau()).min(1.0);
+            tuned.with_tau(tau)?.with_step(step)?
         }
     };
     let mut method = method.with_mixing(mixing).with_surrogate(surrogate);
     if let Some(accuracy) = spec.schedule("inner_accuracy")? {
         method = method.with_inner_accuracy(accuracy)?;
+    }
+    if let Some(mass) = spec.parameter("damping_mass")? {
+        method = method.with_damping_mass(mass)?;
     }
     if spec.tuning == Tuning::Safe && step.is_none() {
         let limit = proved_step(problem, network, &method).map_err(|cause| {
@@ -161,6 +166,9 @@ where
     prepared.parameters.insert("mixing".into(), json!(method.mixing()));
     prepared.parameters.insert("surrogate".into(), json!(name));
     prepared.parameters.extend(block.map(|block| ("block".into(), json!(block))));
+    prepared
+        .parameters
+        .extend(method.damping_mass().map(|mass| ("damping_mass".into(), json!(mass))));
     if let Some(accuracy) = method.inner_accuracy() {
         prepared = prepared.with_schedule("inner_accuracy", accuracy);
     }

@@ -42,6 +42,7 @@ fn every_key_leads_to_the_solution_and_a_clean_certificate() {
         ),
         ("topology = 'random-digraph'\ndegree = 1", "mixing = 'caa'"),
         ("directed = true\nmatrix = [[0.9, 0, 0.3], [0.1, 0.5, 0], [0, 0.5, 0.7]]", "tau = 1.0"),
+        ("directed = true\nlink_failure = 0.5", "damping_mass = 0.8"),
         ("", "step = [0.2, 0.5, 1.0]"),
         ("", "step = { rule = 'power', scale = 1.0, exponent = 0.6 }"),
         ("", "tuning = 'safe'"),

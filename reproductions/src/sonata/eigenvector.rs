@@ -143,7 +143,10 @@ fn judge(settings: &[Setting], results: &Results) -> Vec<Finding> {
             &sonata,
             |&arm| {
                 let nmse = results.last(arm, Nmse);
-                (nmse.greatest <= FOUND, format!("NMSE {}", nmse.range()))
+                let trials = || results.values(arm, Nmse, results.checkpoints.len() - 1);
+                let (found, all) =
+                    (trials().filter(|&last| last <= FOUND).count(), trials().count());
+                (found == all, format!("{found} of {all} trials; NMSE {}", nmse.range()))
             },
         ),
         Finding::judge(

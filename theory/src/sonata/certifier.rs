@@ -1,7 +1,7 @@
 //! Checking the one-step claims on a run of the user's own.
 
 use proxnet_solvers::Error;
-use proxnet_solvers::algorithms::{Sonata, SonataSnapshot, StepSize};
+use proxnet_solvers::algorithms::{Sonata, SonataSnapshot};
 use proxnet_solvers::network::Network;
 use proxnet_solvers::problem::Problem;
 
@@ -55,7 +55,7 @@ impl<'a> Certifier<'a> {
             }
         });
         certificate.check("sonata/eq-59", OTHER_METHOD, |evidence| step.mean_dynamics(evidence));
-        if exact && now.step() <= 1.0 && !matches!(method.step(), StepSize::PerAgent(_)) {
+        if exact && now.step() <= 1.0 && now.steps.min() == now.steps.max() {
             certificate
                 .check("sonata/lemma-10", UNDERSTATED, |evidence| step.average_descent(evidence));
         }

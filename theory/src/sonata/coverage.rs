@@ -42,6 +42,11 @@ fn confirmed(problem: &Problem, network: &Network, method: &Sonata) -> Result<Co
                 .into(),
         ));
     }
+    if method.damping_mass().is_some() {
+        return Err(Error::Unsupported(
+            "`damping_mass` is our addition, and no theorem covers it".into(),
+        ));
+    }
     Ok(constants)
 }
 

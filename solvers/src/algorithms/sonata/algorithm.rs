@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::local_step::LocalStep;
 use super::trial::Recursion;
-use super::{DcSplit, StepSize, Surrogate, divide, track, tuning};
+use super::{DcSplit, StepSize, Surrogate, damping, divide, track, tuning};
 use crate::algorithms::pieces;
-use crate::error::positive;
+use crate::error::{nonnegative, positive};
 use crate::exchange::{Layout, Method, Turn};
 use crate::network::Network;
 use crate::problem::Problem;
@@ -60,6 +60,7 @@ pub struct Sonata {
     mixing: Mixing,
     surrogate: Surrogate,
     inner_accuracy: Option<Schedule>,
+    damping_mass: Option<f64>,
 }
 
 impl Sonata {
@@ -71,10 +72,12 @@ impl Sonata {
             mixing: Mixing::default(),
             surrogate: Surrogate::default(),
             inner_accuracy: None,
+            damping_mass: None,
         })
     }
 
-    /// The step 1, with a τ that is safely inside the range of stability.
+    /// The step 1, with a τ that is safely inside the range of stability. On a digraph whose links
+    /// fail, it also sets a [damping mass](Self::with_damping_mass).
     pub fn auto(problem: &Problem, network: &Network) -> Result<Self, Error> {
         Self::auto_with_mixing(problem, network, Mixing::Atc)
     }
@@ -89,10 +92,16 @@ impl Sonata {
             Mixing::Atc => Recursion::MoveFirst,
             Mixing::Caa => Recursion::MixFirst,
         };
-        let gain = tuning::stable_gain(problem, network, recursion)?;
+        let damping_mass = tuning::damping_mass(network);
+        let gain = tuning::stable_gain(problem, network, recursion, damping_mass)?;
         // On a smooth problem, an agent moves by −(αN/τ) y.
         let step = mixing.feasible_step(network);
-        Ok(Self::new(step * problem.agents() as f64 / gain, step)?.with_mixing(mixing))
+        Ok(Self { mixing, damping_mass, ..Self::new(step * problem.agents() as f64 / gain, step)? })
+    }
+
+    /// Sets another proximal weight.
+    pub fn with_tau(self, tau: f64) -> Result<Self, Error> {
+        Ok(Self { tau: positive("tau", tau)?, ..self })
     }
 
     /// Sets another step.
@@ -116,6 +125,18 @@ impl Sonata {
     /// default the subproblem is solved to rounding.
     pub fn with_inner_accuracy(self, accuracy: impl Into<Schedule>) -> Result<Self, Error> {
         Ok(Self { inner_accuracy: Some(accuracy.into().validate("inner_accuracy")?), ..self })
+    }
+
+    /// Multiplies agent i's step by min(1, φ_i / `mass`), so that an agent whose mass fades cannot
+    /// overshoot; 0 turns it off. This is our addition, and no theorem covers it.
+    pub fn with_damping_mass(self, mass: f64) -> Result<Self, Error> {
+        let mass = nonnegative("damping_mass", mass)?;
+        Ok(Self { damping_mass: (mass > 0.0).then_some(mass), ..self })
+    }
+
+    /// The mass below which steps are damped, if they are.
+    pub fn damping_mass(&self) -> Option<f64> {
+        self.damping_mass
     }
 
     /// The proximal weight.
@@ -160,9 +181,10 @@ impl Sonata {
         Ok(LocalStep::scratch(&self.surrogate, problem))
     }
 
-    /// Moves `[step, accuracy]` on to their values for the iterate after `iteration`.
-    pub(super) fn advance(&self, agent: usize, iteration: u64, schedules: &mut [f64]) {
-        schedules[0] = self.step.next(agent, iteration + 1, schedules[0]);
+    /// Moves `[step, accuracy, undamped step]` on to their values for the iterate after `iteration`.
+    pub(super) fn advance(&self, agent: usize, iteration: u64, mass: f64, schedules: &mut [f64]) {
+        schedules[2] = self.step.next(agent, iteration + 1, schedules[2]);
+        schedules[0] = schedules[2] * damping(mass, self.damping_mass);
         schedules[1] =
             self.inner_accuracy.map_or(0.0, |rule| rule.next(iteration + 1, schedules[1]));
     }
@@ -171,10 +193,10 @@ impl Sonata {
     fn adapt(&self, mut turn: Turn<'_>, local: &LocalStep) -> Result<(), Error> {
         let d = turn.oracle.dimension();
         let [x, outgoing, tracker, mass, gradient, solution, schedules] =
-            pieces(turn.state, [d, d, d, 1, d, d, 2]);
+            pieces(turn.state, [d, d, d, 1, d, d, 3]);
         turn.oracle.split_gradient(x, solution);
         track(tracker, gradient, solution);
-        self.advance(turn.oracle.agent(), turn.iteration, schedules);
+        self.advance(turn.oracle.agent(), turn.iteration, mass[0], schedules);
         let (vectors, numbers) = ([&*x, gradient, tracker], [mass[0], schedules[1]]);
         let solved = local.solve(self, &mut turn.oracle, vectors, numbers, turn.scratch, solution);
         let (mass, step) = (mass[0], if self.mixing == Mixing::Atc { schedules[0] } else { 0.0 });
@@ -195,15 +217,15 @@ impl Mixing {
     }
 }
 
-/// The state is x; the message, which is φ times the point to mix, φy and φ; then g, x̃, α and the
-/// inner accuracy.
+/// The state is x; the message, which is φ times the point to mix, φy and φ; then g, x̃, α, the
+/// inner accuracy and the undamped α.
 impl Method for Sonata {
     type Cache = LocalStep;
 
     fn layout(&self, problem: &Problem, network: &Network) -> Result<Layout, Error> {
         network.require_column_stochastic()?;
         let d = problem.dimension();
-        Ok(Layout::new(5 * d + 3, 2 * d + 1).with_scratch(self.scratch(problem, network)?))
+        Ok(Layout::new(5 * d + 4, 2 * d + 1).with_scratch(self.scratch(problem, network)?))
     }
 
     fn takes_nonsmooth_terms(&self) -> bool {

@@ -36,6 +36,12 @@ fn track(tracker: &mut [f64], gradient: &mut [f64], fresh: &[f64]) {
     }
 }
 
+/// The factor on the step of an agent with this `mass`.
+#[inline]
+fn damping(mass: f64, damping_mass: Option<f64>) -> f64 {
+    damping_mass.map_or(1.0, |floor| (mass / floor).min(1.0))
+}
+
 /// out = `numerator` / `mass`.
 #[inline]
 fn divide(out: &mut [f64], numerator: &[f64], mass: f64) {

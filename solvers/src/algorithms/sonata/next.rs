@@ -28,10 +28,10 @@ impl Next {
     fn adapt(&self, mut turn: Turn<'_>, local: &LocalStep) -> Result<(), Error> {
         let (d, method) = (turn.oracle.dimension(), &self.parameters);
         let [x, outgoing, y, gradient, solution, schedules] =
-            pieces(turn.state, [d, d, d, d, d, 2]);
+            pieces(turn.state, [d, d, d, d, d, 3]);
         turn.oracle.split_gradient(x, solution);
         track(y, gradient, solution);
-        method.advance(turn.oracle.agent(), turn.iteration, schedules);
+        method.advance(turn.oracle.agent(), turn.iteration, 1.0, schedules);
         let numbers = [1.0, schedules[1]];
         local.solve(method, &mut turn.oracle, [x, gradient, y], numbers, turn.scratch, solution)?;
         outgoing.copy_from_slice(x);
@@ -42,14 +42,14 @@ impl Next {
     }
 }
 
-/// The state is x; the message, which is the point to mix and y; then g, x̃, α and the inner accuracy.
+/// The state is x; the message, which is the point to mix and y; then the rest as in [`Sonata`].
 impl Method for Next {
     type Cache = LocalStep;
 
     fn layout(&self, problem: &Problem, network: &Network) -> Result<Layout, Error> {
         network.require_doubly_stochastic()?;
         let d = problem.dimension();
-        Ok(Layout::new(5 * d + 2, 2 * d).with_scratch(self.parameters.scratch(problem, network)?))
+        Ok(Layout::new(5 * d + 3, 2 * d).with_scratch(self.parameters.scratch(problem, network)?))
     }
 
     fn takes_nonsmooth_terms(&self) -> bool {

@@ -24,7 +24,7 @@ macro_rules! method_with_a_step {
 
             /// A constant step that is safely inside the range of stability.
             pub fn auto(problem: &Problem, network: &Network) -> Result<Self, Error> {
-                Self::new(tuning::stable_gain(problem, network, Recursion::$recursion)?)
+                Self::new(tuning::stable_gain(problem, network, Recursion::$recursion, None)?)
             }
 
             /// The step.

@@ -7,6 +7,7 @@ use std::array::from_fn;
 
 use rand::RngExt;
 
+use super::damping;
 use crate::network::{Mixer, Network};
 use crate::random::stream;
 
@@ -54,6 +55,7 @@ fn add(sum: &mut Lanes, factor: f64, term: &Lanes) {
 pub(super) struct Trial<'a> {
     network: &'a Network,
     recursion: Recursion,
+    damping_mass: Option<f64>,
     curvatures: Vec<Lanes>,
     start: Vec<Held>,
 }
@@ -64,6 +66,7 @@ impl<'a> Trial<'a> {
     pub(super) fn new(
         network: &'a Network,
         recursion: Recursion,
+        damping_mass: Option<f64>,
         ranges: impl Iterator<Item = (f64, f64)>,
     ) -> Self {
         let mut rng = stream(0, 0, "tuning");
@@ -77,7 +80,7 @@ impl<'a> Trial<'a> {
             (curvature, Held { point, tracker: from_fn(|k| curvature[k] * point[k]), mass: 1.0 })
         };
         let (curvatures, start) = ranges.map(agent).unzip();
-        Self { network, recursion, curvatures, start }
+        Self { network, recursion, damping_mass, curvatures, start }
     }
 
     /// Whether no lane swells, and none is larger in the last quarter of `rounds` than in the second.
@@ -110,6 +113,7 @@ impl<'a> Trial<'a> {
     }
 
     fn step(&self, gain: f64, mixer: &Mixer<'_>, held: &[Held], next: &mut [Held]) {
+        let own_gain = |held: &Held| gain * damping(held.mass, self.damping_mass);
         for (agent, next) in next.iter_mut().enumerate() {
             let (senders, weights) = mixer.rows().of(agent);
             *next = Held::NOTHING;
@@ -117,13 +121,13 @@ impl<'a> Trial<'a> {
                 add(&mut next.point, weight, &held[sender].point);
                 add(&mut next.tracker, weight, &held[sender].tracker);
                 next.mass += weight * held[sender].mass;
+                if self.recursion != Recursion::MixFirst {
+                    add(&mut next.point, -weight * own_gain(&held[sender]), &held[sender].tracker);
+                }
             }
-            let direction = if self.recursion == Recursion::MixFirst {
-                &held[agent].tracker
-            } else {
-                &next.tracker
-            };
-            add(&mut next.point, -gain, direction);
+            if self.recursion == Recursion::MixFirst {
+                add(&mut next.point, -own_gain(&held[agent]), &held[agent].tracker);
+            }
             if self.recursion != Recursion::MoveAndTrackFirst {
                 let change = self.gradient_change(agent, &held[agent], next);
                 add(&mut next.tracker, 1.0, &change);

@@ -24,6 +24,13 @@ const GAIN_PER_GAP: f64 = 30.0;
 /// The share of the largest stable gain that is used.
 const SAFETY: f64 = 0.5;
 
+/// On a digraph whose links fail, an agent can send but hear nothing for any length of time. Its mass
+/// then fades and its y grows in proportion, which no constant gain survives. So its step is damped
+/// below this mass.
+pub(super) fn damping_mass(network: &Network) -> Option<f64> {
+    (!network.is_row_stochastic() && network.connectivity_window().is_none()).then_some(0.5)
+}
+
 /// ε, for which averaging shrinks the spread of a random vector by 1 − ε in a round.
 fn measured_gap(network: &Network, most_rounds: usize) -> Result<f64, Error> {
     let mut consensus = PushSum::new(network, normal_start(1, network.agents(), 0))?;
@@ -37,6 +44,10 @@ fn measured_gap(network: &Network, most_rounds: usize) -> Result<f64, Error> {
     if rounds == 0 {
         return Ok(1.0);
     }
+    // Some networks average exactly, but only once in so many rounds.
+    if spreads[rounds] <= 1e-6 * spreads[rounds - 1] {
+        return Ok(1.0 / rounds as f64);
+    }
     // The fast modes have gone by the second half.
     let fall = spreads[rounds] / spreads[rounds / 2];
     Ok((1.0 - fall.powf(1.0 / rounds.div_ceil(2) as f64)).max(0.01 / most_rounds as f64))
@@ -47,6 +58,7 @@ pub(super) fn stable_gain(
     problem: &Problem,
     network: &Network,
     recursion: Recursion,
+    damping_mass: Option<f64>,
 ) -> Result<f64, Error> {
     let (split, agents) = (DcSplit::new(problem)?, problem.agents());
     if network.agents() != agents {
@@ -70,7 +82,7 @@ pub(super) fn stable_gain(
 
     let ranges = (0..agents)
         .map(|agent| (split.weak_convexity(agent) + regulariser, split.lipschitz(agent)));
-    let trial = Trial::new(network, recursion, ranges);
+    let trial = Trial::new(network, recursion, damping_mass, ranges);
     let rounds = ((20.0 / gap) as usize).clamp(SHORTEST_TRIAL, most_rounds);
     for _ in 0..100 {
         if trial.settles(gain, rounds) {
