@@ -89,8 +89,8 @@ impl Sonata {
         mixing: Mixing,
     ) -> Result<Self, Error> {
         let recursion = match mixing {
-            Mixing::Atc => Recursion::MoveFirst,
-            Mixing::Caa => Recursion::MixFirst,
+            Mixing::Atc => Recursion::Atc,
+            Mixing::Caa => Recursion::Caa,
         };
         let damping_mass = tuning::damping_mass(network);
         let gain = tuning::stable_gain(problem, network, recursion, damping_mass)?;

@@ -41,7 +41,7 @@ method_with_a_step! {
     /// ```text
     /// x⁺ = Wx − αy,    y⁺ = Wy + g⁺ − g,    y⁰ = g⁰
     /// ```
-    Diging, MixFirst
+    Diging, Caa
 }
 
 method_with_a_step! {
@@ -51,7 +51,7 @@ method_with_a_step! {
     /// ```text
     /// x⁺ = W(x − αy),    y⁺ = W(y + g⁺ − g),    y⁰ = g⁰
     /// ```
-    AugDgm, MoveAndTrackFirst
+    AugDgm, AugDgm
 }
 
 method_with_a_step! {
@@ -60,7 +60,7 @@ method_with_a_step! {
     /// ```text
     /// z⁺ = A(z − αv),    φ⁺ = Aφ,    x⁺ = z⁺/φ⁺,    v⁺ = Av + g⁺ − g,    z⁰ = x⁰, φ⁰ = 1, v⁰ = g⁰
     /// ```
-    PushDiging, MoveFirst
+    PushDiging, Atc
 }
 
 method_with_a_step! {
@@ -69,7 +69,7 @@ method_with_a_step! {
     /// ```text
     /// z⁺ = Az − αv,    φ⁺ = Aφ,    x⁺ = z⁺/φ⁺,    v⁺ = Av + g⁺ − g,    z⁰ = x⁰, φ⁰ = 1, v⁰ = g⁰
     /// ```
-    AddOpt, MixFirst
+    AddOpt, Caa
 }
 
 /// The state is x, y, g and α.

@@ -23,12 +23,12 @@ type Lanes = [f64; LANES];
 /// What a method does before it mixes.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Recursion {
-    /// Nothing, as in CAA.
-    MixFirst,
-    /// It moves, as in ATC.
-    MoveFirst,
-    /// It moves and adds the change of its gradient, as in Aug-DGM.
-    MoveAndTrackFirst,
+    /// Nothing.
+    Caa,
+    /// It moves.
+    Atc,
+    /// It moves and adds the change of its gradient.
+    AugDgm,
 }
 
 /// φx, φy and φ of one agent.
@@ -90,7 +90,7 @@ impl<'a> Trial<'a> {
         for round in 0..rounds {
             mixer.seek(round as u64 + 1);
             self.step(gain, &mixer, &held, &mut next);
-            if self.recursion == Recursion::MoveAndTrackFirst {
+            if self.recursion == Recursion::AugDgm {
                 self.mix_changes(&mixer, &mut held, &mut next);
             }
             std::mem::swap(&mut held, &mut next);
@@ -121,14 +121,14 @@ impl<'a> Trial<'a> {
                 add(&mut next.point, weight, &held[sender].point);
                 add(&mut next.tracker, weight, &held[sender].tracker);
                 next.mass += weight * held[sender].mass;
-                if self.recursion != Recursion::MixFirst {
+                if self.recursion != Recursion::Caa {
                     add(&mut next.point, -weight * own_gain(&held[sender]), &held[sender].tracker);
                 }
             }
-            if self.recursion == Recursion::MixFirst {
+            if self.recursion == Recursion::Caa {
                 add(&mut next.point, -own_gain(&held[agent]), &held[agent].tracker);
             }
-            if self.recursion != Recursion::MoveAndTrackFirst {
+            if self.recursion != Recursion::AugDgm {
                 let change = self.gradient_change(agent, &held[agent], next);
                 add(&mut next.tracker, 1.0, &change);
             }

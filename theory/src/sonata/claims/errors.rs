@@ -81,13 +81,13 @@ fn proposition_12(run: &Windows<'_>, evidence: &mut Evidence) {
     }
 }
 
-/// Proposition 13's bound on Σ E[e_x], given Σ E[αΔ].
+/// Proposition 13's bound on Σ E(e_x), given Σ E(αΔ).
 pub(super) fn consensus_bound(run: &Windows<'_>, moved: Rounded) -> Rounded {
     let initial: Rounded = (0..run.length).map(|n| run.stored(n, &consensus_squared)).sum();
     (initial + run.coefficients.input * moved) / MU_MIN
 }
 
-/// Its bound on Σ E[e_y], given Σ E[e_x] too.
+/// Its bound on Σ E(e_y), given Σ E(e_x) too.
 pub(super) fn tracking_bound(run: &Windows<'_>, consensus: Rounded, moved: Rounded) -> Rounded {
     let widened = (2.0 + run.coefficients.constants.consensus_step().value()).powi(2);
     let initial: Rounded = (0..run.length).map(|n| run.stored(n, &tracking_squared)).sum();
