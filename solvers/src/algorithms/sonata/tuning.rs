@@ -1,0 +1,94 @@
+//! The gain γ of a tracking method, by which an agent multiplies its estimate of the mean gradient.
+//!
+//! With curvature h and an eigenvalue w = 1 − ε of the weights, ATC has the modes
+//! (z − w)² + wγh(z − 1) = 0. So a concave h needs γ|h| < 2ε, and a large γ leaves a slow mode that
+//! falls by only ε²/(γh). Complex eigenvalues, unequal masses and changing graphs have no such
+//! formula, so the gain is then lowered until a [`Trial`] settles. None of this is a guarantee.
+
+use super::trial::{Recursion, Trial};
+use super::{DcSplit, PushSum};
+use crate::Error;
+use crate::network::Network;
+use crate::problem::Problem;
+use crate::random::normal_start;
+
+/// The messages that one trial may send, so that set-up stays short on large networks.
+const MESSAGE_BUDGET: usize = 5_000_000;
+
+/// The fewest iterations that show a trend.
+const SHORTEST_TRIAL: usize = 200;
+
+/// γh is at most this many ε. The slow mode then keeps up with a condition number of its square.
+const GAIN_PER_GAP: f64 = 30.0;
+
+/// The share of the largest stable gain that is used.
+const SAFETY: f64 = 0.5;
+
+/// On a digraph whose links fail, an agent can send but hear nothing for any length of time. Its mass
+/// then fades and its y grows in proportion, which no constant gain survives. So its step is damped
+/// below this mass.
+pub(super) fn damping_mass(network: &Network) -> Option<f64> {
+    (!network.is_row_stochastic() && network.connectivity_window().is_none()).then_some(0.5)
+}
+
+/// ε, for which averaging shrinks the spread of a random vector by 1 − ε in a round.
+fn measured_gap(network: &Network, most_rounds: usize) -> Result<f64, Error> {
+    let mut consensus = PushSum::new(network, normal_start(1, network.agents(), 0))?;
+    let spread = |consensus: &PushSum<'_>| consensus.values().max() - consensus.values().min();
+    let mut spreads = vec![spread(&consensus)];
+    while spreads.len() <= most_rounds && spreads[spreads.len() - 1] > 1e-10 * spreads[0] {
+        consensus.average();
+        spreads.push(spread(&consensus));
+    }
+    let rounds = spreads.len() - 1;
+    if rounds == 0 {
+        return Ok(1.0);
+    }
+    // Some networks average exactly, but only once in so many rounds.
+    if spreads[rounds] <= 1e-6 * spreads[rounds - 1] {
+        return Ok(1.0 / rounds as f64);
+    }
+    // The fast modes have gone by the second half.
+    let fall = spreads[rounds] / spreads[rounds / 2];
+    Ok((1.0 - fall.powf(1.0 / rounds.div_ceil(2) as f64)).max(0.01 / most_rounds as f64))
+}
+
+/// A gain at which `recursion` is stable with a margin.
+pub(super) fn stable_gain(
+    problem: &Problem,
+    network: &Network,
+    recursion: Recursion,
+    damping_mass: Option<f64>,
+) -> Result<f64, Error> {
+    let (split, agents) = (DcSplit::new(problem)?, problem.agents());
+    if network.agents() != agents {
+        return Err(Error::Data(format!(
+            "the problem has {agents} agents, but the network has {}",
+            network.agents()
+        )));
+    }
+    let mean = (0..agents).map(|agent| split.lipschitz(agent)).sum::<f64>() / agents as f64;
+    // A problem without curvature has no scale of its own.
+    let scale = if mean > 0.0 { mean } else { 1.0 };
+    let most_rounds = (MESSAGE_BUDGET / network.mixing(1).nnz()).max(SHORTEST_TRIAL);
+    let gap = measured_gap(network, most_rounds)?;
+
+    // At a minimiser, G⁻ bends no non-zero entry by more than the losses do. It is not tracked, which
+    // halves the gain that it allows.
+    let regulariser = (split.concave_lipschitz() / agents as f64).min(scale);
+    let concavity = (0..agents).map(|agent| split.weak_convexity(agent)).fold(0.0, f64::max);
+    let against_concavity = gap / (concavity + 2.0 * regulariser);
+    let mut gain = ((GAIN_PER_GAP * gap).min(0.95) / scale).min(against_concavity) / SAFETY;
+
+    let ranges = (0..agents)
+        .map(|agent| (split.weak_convexity(agent) + regulariser, split.lipschitz(agent)));
+    let trial = Trial::new(network, recursion, damping_mass, ranges);
+    let rounds = ((20.0 / gap) as usize).clamp(SHORTEST_TRIAL, most_rounds);
+    for _ in 0..100 {
+        if trial.settles(gain, rounds) {
+            break;
+        }
+        gain *= 0.7;
+    }
+    Ok(SAFETY * gain)
+}
