@@ -37,6 +37,8 @@ pub struct Finding {
     pub outcome: Outcome,
     /// The criterion and the measured numbers of each setting, in plain text.
     pub evidence: String,
+    /// Whether it is an observation of ours, which the paper does not make.
+    pub ours: bool,
     #[serde(skip)]
     pub(crate) criterion: String,
     /// The printed setting, then the retuned ones.
@@ -81,6 +83,18 @@ impl Finding {
         let evidence = observations.iter().fold(format!("Criterion: {criterion}"), |text, seen| {
             format!("{text} {}: {} ({}).", seen.setting, seen.verdict(), seen.measured)
         });
-        Self { statement: statement.into(), outcome, evidence, criterion, observations }
+        Self {
+            statement: statement.into(),
+            outcome,
+            evidence,
+            ours: false,
+            criterion,
+            observations,
+        }
+    }
+
+    /// Marks it as ours, so that it does not count for or against the paper.
+    pub(crate) fn of_our_own(self) -> Self {
+        Self { statement: format!("Ours, not the paper's: {}", self.statement), ours: true, ..self }
     }
 }

@@ -52,9 +52,15 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
     Algorithm {
         name: "dsg",
         summary: "distributed subgradient method with a diminishing step; a slow baseline",
-        parameters: &["step"],
+        parameters: &["step", "mix_first"],
         prepare: |spec, setup| {
-            prepare(spec, setup, Dsg::new, || Ok(Dsg::auto(&setup.problem)?.step()))
+            let mix_first = spec.parameter("mix_first")?.unwrap_or(false);
+            let method =
+                |step| Dsg::new(step).map(|dsg| if mix_first { dsg.mixing_first() } else { dsg });
+            let mut prepared =
+                prepare(spec, setup, method, || Ok(Dsg::auto(&setup.problem)?.step()))?;
+            prepared.parameters.extend(mix_first.then(|| ("mix_first".into(), true.into())));
+            Ok(prepared)
         },
         knob: None,
     },
@@ -94,7 +100,7 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
 fn prepare<'a, M: Method + 'a>(
     spec: &AlgorithmSpec,
     setup: &'a Setup,
-    method: fn(Schedule) -> Result<M, Error>,
+    method: impl FnOnce(Schedule) -> Result<M, Error>,
     auto: impl FnOnce() -> Result<Schedule, Error>,
 ) -> Result<Prepared<'a>, Error> {
     let step = given_or_tuned(spec.schedule("step")?, spec.tuning, auto)?;

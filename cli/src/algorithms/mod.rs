@@ -162,7 +162,11 @@ pub fn choose(setup: &Setup) -> (AlgorithmSpec, &'static str) {
         ),
         ("extra", "it converges with a constant step, and needs no neighbour"),
         perturbed,
-        ("subgradient-push", "it can take a directed or changing network"),
+        (
+            "sonata",
+            "it takes nonsmooth terms and directed or changing networks, and converges with a constant step",
+        ),
+        ("subgradient-push", "it takes agents' own l1 terms on a directed or changing network"),
     ];
     let suits = |(name, _): &(&str, &str)| {
         all().any(|algorithm| algorithm.name == *name && accepts(algorithm, setup))

@@ -38,25 +38,28 @@ pub(super) fn judge(endings: &[Endings], escapes: &[Escapes]) -> Vec<Finding> {
             Class::Minimum,
         ),
         all_end_at(
-            "Ours, not the paper's: the start must be random. From the stable manifold, runs end at the saddle.",
+            "the start must be random. From the stable manifold, runs end at the saddle.",
             every,
             &ARMS,
             Start::Manifold,
             Class::StrictSaddle,
-        ),
+        )
+        .of_our_own(),
         all_end_at(
-            "Ours, not the paper's: on this problem a random x is enough, with duals that start at 0.",
+            "on this problem a random x is enough, with duals that start at 0.",
             every,
             &ARMS,
             Start::ZeroDuals,
             Class::Minimum,
-        ),
+        )
+        .of_our_own(),
         Finding::judge(
-            "Ours, not the paper's: the Jacobian's unstable eigenvalue predicts the time to escape.",
+            "the Jacobian's unstable eigenvalue predicts the time to escape.",
             format!("every escape time is within {}% of its prediction.", 100.0 * AGREEMENT),
             &[(every, escapes)],
             |escapes| times_agree(escapes),
-        ),
+        )
+        .of_our_own(),
     ]
 }
 

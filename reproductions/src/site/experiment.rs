@@ -78,7 +78,7 @@ pub(super) fn outcomes(id: &str, findings: &[Finding]) -> Table {
     let rows = findings.iter().enumerate().map(|(index, finding)| {
         [Text::link(&finding.statement, format!("{id}#{}", anchor(index))), badge(finding.outcome)]
     });
-    rows.fold(Table::new(["The paper reports", "Outcome"]), Table::row)
+    rows.fold(Table::new(["Finding", "Outcome"]), Table::row)
 }
 
 fn with_evidence(page: Page, (index, finding): (usize, &Finding)) -> Page {

@@ -61,7 +61,7 @@ fn verdict_counts(verification: &Verification) -> [(usize, &'static str, Tone); 
 fn outcome_counts(reproductions: &[Reproduction]) -> [(usize, String, Tone); 3] {
     [Outcome::Reproduced, Outcome::ReproducedRetuned, Outcome::NotReproduced].map(|outcome| {
         let findings = reproductions.iter().flat_map(|reproduction| &reproduction.findings);
-        let count = findings.filter(|finding| finding.outcome == outcome).count();
+        let count = findings.filter(|finding| !finding.ours && finding.outcome == outcome).count();
         let (label, tone) = experiment::appearance(outcome);
         (count, format!("{} {label}", if count == 1 { "finding" } else { "findings" }), tone)
     })
