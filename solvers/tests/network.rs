@@ -117,7 +117,7 @@ fn malformed_and_disconnected_graphs_are_refused() -> Result<(), Error> {
 
 /// The (sender, receiver) pairs of one iteration.
 fn links(network: &Network, iteration: u64) -> Vec<(usize, usize)> {
-    let matrix = network.mixing_at(iteration);
+    let matrix = network.mixing(iteration);
     matrix.iter().map(|(_, (i, j))| (j, i)).filter(|(j, i)| i != j).collect()
 }
 
@@ -156,7 +156,7 @@ fn random_digraphs_are_connected_uniform_and_never_repeat() -> Result<(), Error>
             assert!(graph.degrees().iter().all(|&out| out == degree));
             assert!(
                 network
-                    .mixing_at(iteration)
+                    .mixing(iteration)
                     .data()
                     .iter()
                     .all(|&weight| weight == network.least_weight())
@@ -188,7 +188,7 @@ fn links_fail_at_their_rate_and_the_weights_stay_stochastic() -> Result<(), Erro
         let (all, network) = (links(&whole, 1), whole.with_link_failures(0.3, 1)?);
         let mut survived = 0;
         for iteration in 1..=1000 {
-            let (matrix, present) = (network.mixing_at(iteration), links(&network, iteration));
+            let (matrix, present) = (network.mixing(iteration), links(&network, iteration));
             assert!(present.iter().all(|link| all.contains(link)));
             assert!(
                 directed || matrix.iter().all(|(weight, (i, j))| matrix.get(j, i) == Some(weight))

@@ -154,18 +154,18 @@ pub fn prepare<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prepared<'a
 /// The first of our preferences that can take the problem, and why it is preferred.
 pub fn choose(setup: &Setup) -> (AlgorithmSpec, &'static str) {
     let perturbed =
-        ("pprox-pda", "it takes nonsmooth penalties, constraints, partial consensus and subspaces");
+        ("pprox-pda", "it takes agents' own nonsmooth terms, partial consensus and subspaces");
     let preferences = [
         (
             "prox-gpda",
             "the problem is smooth and the network fixed and undirected, and it converges with one gradient an iteration",
         ),
         ("extra", "it converges with a constant step, and needs no neighbour"),
-        perturbed,
         (
             "sonata",
             "it takes nonsmooth terms and directed or changing networks, and converges with a constant step",
         ),
+        perturbed,
         ("subgradient-push", "it takes agents' own l1 terms on a directed or changing network"),
     ];
     let suits = |(name, _): &(&str, &str)| {

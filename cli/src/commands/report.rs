@@ -160,7 +160,7 @@ struct Bar(ProgressBar);
 
 impl Monitor for Bar {
     fn begin(&self, label: &str, total: u64) {
-        self.0.set_message(label.to_owned());
+        self.0.set_prefix(label.to_owned());
         self.0.set_length(total);
         self.0.set_position(0);
     }

@@ -155,3 +155,18 @@ fn ctrl_c_keeps_the_result_so_far() {
     let (status, result) = kept.expect("a result");
     assert_eq!((status, &result["status"]), (Some(130), &json!("interrupted")));
 }
+
+#[test]
+fn every_example_runs() {
+    let out = folder_with(&[]);
+    for entry in std::fs::read_dir(root().join("examples")).expect("the examples") {
+        let spec = entry.expect("an entry").path();
+        let finished =
+            crate::command(out.path(), "compare").arg(&spec).output().expect("it starts");
+        assert!(
+            finished.status.success(),
+            "{spec:?}: {}",
+            String::from_utf8_lossy(&finished.stderr)
+        );
+    }
+}

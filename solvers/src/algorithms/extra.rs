@@ -62,7 +62,7 @@ pub(super) fn check_weights(network: &Network, factor: impl Fn(usize) -> f64) ->
     if network.fixed_undirected().is_none() {
         return Err(Error::Unsupported("it needs a fixed, undirected network".into()));
     }
-    let mixing = network.mixing(1);
+    let mixing = network.stored_mixing(1);
     let balanced = mixing.iter().all(|(weight, (i, j))| {
         let (there, back) = (weight / factor(i), mixing.get(j, i).unwrap_or(&0.0) / factor(j));
         (there - back).abs() <= 8.0 * f64::EPSILON * there

@@ -1,4 +1,4 @@
-//! The algorithms, a file each. `auto` constructors pick parameters that work in practice; the
+//! The algorithms, a file or a folder each. `auto` constructors pick parameters that work in practice; the
 //! proved ranges are in the `proxnet-theory` crate.
 //!
 //! "The Prox-PDA paper" is Hong, Hajinezhad and Zhao, *Prox-PDA: The Proximal Primal-Dual Algorithm
@@ -24,13 +24,22 @@ pub use constrained_prox_pda::ConstrainedProxPda;
 pub use dsg::Dsg;
 pub use extra::Extra;
 pub use extra_ao::ExtraAo;
-pub use gpda::*;
-pub use nestt::*;
-pub use pprox_pda::*;
+pub use gpda::{ConstrainedGpda, Gadmm, GadmmSolver, Gpda};
+pub use nestt::{
+    CompactNesttG, FiniteSum, NesttE, NesttG, NesttParameters, PickMethod, PickSolver,
+    ProximalGradient, Sag, Saga, Sampling, Sgd, TwoDrawSaga,
+};
+pub use pprox_pda::{
+    ConstrainedPproxPda, PartialPproxPda, PproxPda, PproxSolver, PproxValues, SubspaceAdmm,
+    SubspacePproxPda,
+};
 pub use prox_gpda::ProxGpda;
 pub use prox_pda::ProxPda;
 pub use prox_pda_factorisation::ProxPdaFactorisation;
-pub use sonata::*;
+pub use sonata::{
+    AddOpt, AugDgm, ConvexModel, DcSplit, Diging, Mixing, ModelPoint, Next, ProjectedGradient,
+    PushDiging, PushSum, Sonata, SonataSnapshot, StepSize, Surrogate,
+};
 pub use subgradient_push::SubgradientPush;
 
 /// Cuts consecutive pieces of the given lengths from the front of `buffer`.

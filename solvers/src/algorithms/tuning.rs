@@ -49,7 +49,8 @@ pub(super) fn exact_penalty(problem: &Problem, network: &Network) -> Result<f64,
 /// Convex losses need αh < (5 + 3w)/4, where w ≥ 2 w_ii − 1; concave ones need −αh < (1 − w)/2.
 pub(super) fn extra_step(problem: &Problem, network: &Network) -> Result<f64, Error> {
     super::extra::check_weights(network, |_| 1.0)?;
-    let own_weights = network.mixing(1).diag_iter().map(|weight| weight.copied().unwrap_or(0.0));
+    let own_weights =
+        network.stored_mixing(1).diag_iter().map(|weight| weight.copied().unwrap_or(0.0));
     let limits = (0..problem.agents())
         .zip(own_weights)
         .map(|(agent, own)| 2.0 * problem.local_lipschitz(agent) / (1.0 + 3.0 * own));

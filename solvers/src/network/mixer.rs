@@ -109,7 +109,7 @@ impl<'a> Mixer<'a> {
             let Assembly { starts, senders, weights, .. } = &self.drawn;
             return Rows { starts, senders, weights };
         }
-        let matrix = self.network.mixing(self.iteration);
+        let matrix = self.network.stored_mixing(self.iteration);
         Rows {
             starts: matrix.indptr().into_raw_storage(),
             senders: matrix.indices(),

@@ -30,7 +30,7 @@ use crate::Error;
 /// assert_eq!(Network::sequence(halves)?.connectivity_window(), Some(2));
 ///
 /// let lossy = Network::new(Graph::ring(50)?)?.with_link_failures(0.3, 1)?;
-/// assert_ne!(lossy.mixing_at(1), lossy.mixing_at(2));
+/// assert_ne!(lossy.mixing(1), lossy.mixing(2));
 /// # Ok::<(), proxnet_solvers::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -154,19 +154,19 @@ impl Network {
         (iteration.saturating_sub(1) % self.graphs.len() as u64) as usize
     }
 
-    /// The stored matrix for iterate `iteration`. It is [`mixing_at`](Self::mixing_at) unless the
+    /// The stored matrix for iterate `iteration`. It is [`mixing`](Self::mixing) unless the
     /// network is random; then it is the matrix without failures, or one possible digraph.
-    pub fn mixing(&self, iteration: u64) -> &CsMat<f64> {
+    pub(crate) fn stored_mixing(&self, iteration: u64) -> &CsMat<f64> {
         &self.mixing[self.position(iteration)]
     }
 
     /// The mixing matrix W that produces iterate `iteration`, counted from 1. Entry (i, j) is
     /// receiver i's weight on sender j; the diagonal and every link are stored, even if 0.
-    pub fn mixing_at(&self, iteration: u64) -> Cow<'_, CsMat<f64>> {
+    pub fn mixing(&self, iteration: u64) -> Cow<'_, CsMat<f64>> {
         if self.is_random() {
             Cow::Owned(Mixer::new(self, iteration).into_drawn())
         } else {
-            Cow::Borrowed(self.mixing(iteration))
+            Cow::Borrowed(self.stored_mixing(iteration))
         }
     }
 

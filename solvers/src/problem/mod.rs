@@ -23,7 +23,7 @@ pub use consensus::Problem;
 pub use constrained::LinearlyConstrained;
 pub use constraint::Constraint;
 pub use dataset::{Dataset, Split};
-pub use errors_in_variables::*;
+pub use errors_in_variables::ErrorsInVariables;
 pub use factorisation::Factorisation;
 pub use fantope::Fantope;
 pub use features::Features;

@@ -31,7 +31,7 @@ impl Step<'_> {
 
     /// A applied to the columns of `matrix`.
     pub(super) fn mixed(self, matrix: &RoundedMatrix) -> RoundedMatrix {
-        matrix.combined_by(&self.analysis.network.mixing_at(self.next.index))
+        matrix.combined_by(&self.analysis.network.mixing(self.next.index))
     }
 
     /// αΔx.

@@ -80,7 +80,7 @@ const CHOICES: [(&str, &str); 5] = [
     ),
     (
         "Smaller τ",
-        "The paper does not say how far it reduces $\\tau$. We take a fifth. In a pilot run at the retuned step, SONATA-PL diverged with a tenth.",
+        "The paper does not say how far it reduces $\\tau$. We take a fifth, chosen after pilot runs at the retuned step: with a third the gain was too small for our criterion, and with a tenth SONATA-PL diverged.",
     ),
 ];
 

@@ -70,7 +70,7 @@ pub(super) fn stable_gain(
     let mean = (0..agents).map(|agent| split.lipschitz(agent)).sum::<f64>() / agents as f64;
     // A problem without curvature has no scale of its own.
     let scale = if mean > 0.0 { mean } else { 1.0 };
-    let most_rounds = (MESSAGE_BUDGET / network.mixing(1).nnz()).max(SHORTEST_TRIAL);
+    let most_rounds = (MESSAGE_BUDGET / network.stored_mixing(1).nnz()).max(SHORTEST_TRIAL);
     let gap = measured_gap(network, most_rounds)?;
 
     // At a minimiser, G⁻ bends no non-zero entry by more than the losses do. It is not tracked, which

@@ -67,7 +67,7 @@ fn primal_recursion(case: &Case, evidence: &mut Evidence) -> Result<(), Error> {
     let n = network.agents();
     let inverse_degrees =
         CsMat::new((n, n), (0..=n).collect(), (0..n).collect(), inverse_degrees(case)?);
-    let lazy = |x: &RoundedMatrix| x + &x.combined_by(network.mixing(1));
+    let lazy = |x: &RoundedMatrix| x + &x.combined_by(&network.mixing(1));
     let mut older: Option<(RoundedMatrix, RoundedMatrix)> = None;
     case.run(Variant::Linearised, |run| {
         let now = &run.previous;

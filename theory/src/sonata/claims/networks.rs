@@ -49,7 +49,7 @@ impl Matrices {
 
     fn of(network: &Network, period: u64) -> Self {
         let columns = |iteration| {
-            let (matrix, agents) = (network.mixing_at(iteration), 0..network.agents());
+            let (matrix, agents) = (network.mixing(iteration), 0..network.agents());
             let entry = |i, j| matrix.get(i, j).copied().unwrap_or(0.0);
             agents.clone().map(|j| agents.clone().map(|i| entry(i, j)).collect()).collect()
         };
@@ -137,7 +137,7 @@ impl Transitions {
             consensus.average();
             let (before, after) = (&run.masses[n], consensus.masses());
             let mut weights = DMatrix::zeros(after.len(), after.len());
-            for (weight, (i, j)) in network.mixing(n as u64 + 1) {
+            for (weight, (i, j)) in network.mixing(n as u64 + 1).iter() {
                 weights[(i, j)] = weight * before[j] / after[i];
             }
             run.weights.push(weights);

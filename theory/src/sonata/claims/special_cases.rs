@@ -219,13 +219,13 @@ fn matrix_form(
         (first.x.clone(), first.gradient.clone(), first.gradient.clone());
     let advance = |now: &Iterate| {
         let (points, weights) = (x.values().clone(), analysis.network.mixing(now.index + 1));
-        x = (&x - &(&y * now.step())).combined_by(weights);
+        x = (&x - &(&y * now.step())).combined_by(&weights);
         let fresh = analysis.gradients(x.values());
         let change = &fresh - &gradient;
         y = if mixes_change {
-            (&y + &change).combined_by(weights)
+            (&y + &change).combined_by(&weights)
         } else {
-            &y.combined_by(weights) + &change
+            &y.combined_by(&weights) + &change
         };
         gradient = fresh;
         points
@@ -247,8 +247,8 @@ fn aug_dgm_differs(case: &Case, evidence: &mut Evidence) -> Result<(), Error> {
             return Ok(());
         };
         let change = &second.gradient - &first.gradient;
-        let unmixed = (&change - &change.combined_by(analysis.network.mixing(1)))
-            .combined_by(analysis.network.mixing(2));
+        let unmixed = (&change - &change.combined_by(&analysis.network.mixing(1)))
+            .combined_by(&analysis.network.mixing(2));
         same_points(
             analysis,
             iterates,
