@@ -35,6 +35,15 @@ impl Experiment {
         (self.check)(options)
     }
 
+    /// Whether it reads the file that `options` give as [`Options::image`] or [`Options::genes`].
+    pub fn reads_a_file_of(&self, options: &Options) -> bool {
+        match self.reads {
+            Some(Input::Image) => options.image.is_some(),
+            Some(Input::Genes) => options.genes.is_some(),
+            None => false,
+        }
+    }
+
     /// Runs it on the current rayon pool. The result is the same for any number of threads.
     pub fn run(&self, options: &Options, monitor: &dyn Monitor) -> Result<Reproduction, Error> {
         self.check(options)?;

@@ -5,15 +5,14 @@ use std::num::NonZeroU64;
 use proxnet_solvers::Error;
 use proxnet_solvers::run::{Record, Recording, Run, Solver, Status};
 
-const ITERATIONS: u64 = 2000;
-
-/// Odd, so that a cycle of period 2 is seen in both of its phases.
-const RECORD_EVERY: NonZeroU64 = NonZeroU64::new(25).unwrap();
+/// The length of a run, in the solver's [check intervals](Solver::check_interval).
+const INTERVALS: u64 = 200;
 
 /// Measures the factor by which a parameter can be made bolder before runs stop settling.
 ///
 /// `solver(factor)` builds a solver with a working value at factor 1 and bolder ones above it. A run
-/// settles if it converges within 2000 iterations, or if its largest residual in the last quarter
+/// settles if it converges within 2000 iterations (800 passes if a step is one pick),
+/// or if its largest residual in the last quarter
 /// is below 99% of that in each earlier quarter.
 ///
 /// The edge is found to 1%. It is `None` if it does not lie between 2⁻¹² and 2¹². An
@@ -21,12 +20,8 @@ const RECORD_EVERY: NonZeroU64 = NonZeroU64::new(25).unwrap();
 pub fn stability_edge<S: Solver + ?Sized>(
     mut solver: impl FnMut(f64) -> Result<Box<S>, Error>,
 ) -> Result<Option<f64>, Error> {
-    let run = Run::default().iterations(ITERATIONS).recording(Recording::Every(RECORD_EVERY));
     let mut settles = |exponent: f64| match solver(exponent.exp2()) {
-        Ok(mut solver) => run.solve(&mut *solver).map(|outcome| match outcome.status {
-            Status::IterationLimit => is_falling(&outcome.trace),
-            status => status == Status::Converged,
-        }),
+        Ok(mut solver) => run_settles(&mut *solver),
         Err(Error::Subproblem(_)) => Ok(false),
         Err(error) => Err(error),
     };
@@ -44,6 +39,20 @@ pub fn stability_edge<S: Solver + ?Sized>(
         *if settles(middle)? == starts_settled { &mut same } else { &mut other } = middle;
     }
     Ok(Some(f64::exp2((same + other) / 2.0)))
+}
+
+fn run_settles<S: Solver + ?Sized>(solver: &mut S) -> Result<bool, Error> {
+    let interval = solver.check_interval();
+    // An odd gap, so that a cycle of period 2 is seen in both of its phases.
+    let gap = NonZeroU64::MIN | (5 * interval / 2);
+    let outcome = Run::default()
+        .iterations(INTERVALS * interval)
+        .recording(Recording::Every(gap))
+        .solve(solver)?;
+    Ok(match outcome.status {
+        Status::IterationLimit => is_falling(&outcome.trace),
+        status => status == Status::Converged,
+    })
 }
 
 fn is_falling(trace: &[Record]) -> bool {

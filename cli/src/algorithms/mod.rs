@@ -97,6 +97,17 @@ impl<'a> Prepared<'a> {
         }
     }
 
+    /// Records the accuracy of an inner solver. The theorems assume exact steps, so one looser than
+    /// the method's `default` voids them.
+    fn with_inner_tolerance(mut self, accuracy: f64, default: f64) -> Self {
+        if accuracy > default && self.guarantee.covered {
+            self.guarantee = Guarantee::not_covered(format!(
+                "the theorem assumes exact steps, and `inner_tolerance` is above {default:e}"
+            ));
+        }
+        self.with_schedule("inner_tolerance", accuracy.into())
+    }
+
     fn with_schedule(mut self, name: &str, schedule: Schedule) -> Self {
         self.parameters.insert(
             name.into(),
@@ -135,7 +146,14 @@ pub fn find(spec: &AlgorithmSpec) -> Result<&'static Algorithm, String> {
 }
 
 fn accepts(algorithm: &Algorithm, setup: &Setup) -> bool {
-    algorithm.start(&AlgorithmSpec::named(algorithm.name), setup).is_ok()
+    // Tuning can take seconds, and whether a method takes a problem does not depend on it.
+    let mut spec = AlgorithmSpec::named(algorithm.name);
+    for (key, value) in [("step", 1e-9), ("tau", 1.0)] {
+        if algorithm.parameters.contains(&key) {
+            spec.parameters.insert(key.into(), value.into());
+        }
+    }
+    algorithm.start(&spec, setup).is_ok()
 }
 
 pub fn prepare<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prepared<'a>, String> {

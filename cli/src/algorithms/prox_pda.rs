@@ -107,6 +107,7 @@ fn prepare<'a>(
     let guarantee = guarantee(&setup.problem, graph, variant, beta);
     let (mut prepared, accuracy) = if variant == Variant::Exact {
         let method = ProxPda::new(beta)?;
+        let default = method.inner_tolerance();
         let method = spec
             .parameter("inner_tolerance")?
             .map_or(Ok(method), |tolerance| method.with_inner_tolerance(tolerance))?;
@@ -114,7 +115,7 @@ fn prepare<'a>(
         (
             Prepared::new(method, setup, guarantee)?
                 .with_schedule("beta", beta)
-                .with_schedule("inner_tolerance", accuracy.into()),
+                .with_inner_tolerance(accuracy, default),
             accuracy,
         )
     } else {

@@ -137,6 +137,15 @@ fn configure(spec: &AlgorithmSpec, setup: &Setup, surrogate: Surrogate) -> Resul
         })?;
         method = method.with_step((0.99 * limit).min(mixing.feasible_step(network)))?;
     }
+    if spec.tuning == Tuning::Safe && tau.is_none() {
+        let guarantee = guarantee(problem, network, &method);
+        if !guarantee.covered {
+            return Err(Error::Unsupported(format!(
+                "there is no safe tuning, because {}",
+                guarantee.reason
+            )));
+        }
+    }
     Ok(method)
 }
 

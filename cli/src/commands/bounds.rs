@@ -104,6 +104,8 @@ fn examine(
         ..AlgorithmSpec::named(algorithm.name)
     };
     trial.parameters.remove(knob.parameter);
+    // NESTT's list of penalties would override its knob.
+    trial.parameters.remove("eta");
     let at_gamma = algorithms::range_at_gamma(&mut trial, setup);
     let tuned = algorithms::prepare(&trial, setup)?.parameters;
     let auto = tuned

@@ -105,6 +105,13 @@ fn plan(
     options.image = given.image;
     options.genes = given.genes;
     options.target = given.target;
+    let files = options.image.iter().chain(&options.genes).count();
+    if experiments.iter().filter(|experiment| experiment.reads_a_file_of(&options)).count() < files
+    {
+        note(
+            "not every file is used: --image is for prox-pda/dictionary, and --genes for sonata/genes",
+        );
+    }
     experiments.iter().try_for_each(|experiment| experiment.check(&options))?;
     Ok((experiments, options))
 }

@@ -25,6 +25,8 @@ pub struct Solved {
     pub threads: usize,
     /// The consensus error that a constant gamma leaves.
     bias: Option<f64>,
+    /// Whether PCA ended at 0, which is stationary whatever the data.
+    collapsed: bool,
     agents: Option<Vec<Vec<f64>>>,
     tolerance: f64,
 }
@@ -71,15 +73,17 @@ impl Solved {
         });
         let outcome = outcome.at(spec.place("run"))?;
         observed.at("--certify")?;
+        let certificate = keep
+            .certificate
+            .then(|| certifier.map(|certifier| certifier.certificate()).unwrap_or_default());
         let listed = solver.agents() * outcome.solution.len() <= MAX_LISTED_NUMBERS;
         Ok(Self {
             algorithm: algorithm.into(),
             parameters,
-            guarantee,
-            certificate: keep
-                .certificate
-                .then(|| certifier.map(|certifier| certifier.certificate()).unwrap_or_default()),
+            guarantee: qualified(guarantee, spec, &outcome, certificate.as_ref()),
+            certificate,
             second_order: second_order::classify(setup, &outcome),
+            collapsed: spec.is_pca() && outcome.solution.norm() < 1e-6,
             threads: solver.threads(),
             bias: bias.map(|gauge| gauge.read()),
             agents: listed
@@ -109,7 +113,8 @@ impl Solved {
                 self.algorithm
             )
         });
-        self.warning().into_iter().chain(saddle)
+        let collapsed = self.collapsed.then(|| format!("{} ended at 0, which is no principal component. Try another start, or a smaller penalty", self.algorithm));
+        self.warning().into_iter().chain(saddle).chain(collapsed)
     }
 
     /// Why the run did not do what was asked, and what to try.
@@ -126,7 +131,7 @@ impl Solved {
                 self.tolerance
             )),
             status @ (Status::IterationLimit | Status::TimeLimit) if self.tolerance > 0.0 => causes.push(format!(
-                "missed the tolerance {:e}: at the {status} its stationarity is {stationarity:.1e} and its consensus error {consensus_error:.1e}. Allow more, or try --standardize or a penalty",
+                "missed the tolerance {:e}: at the {status} its stationarity is {stationarity:.1e} and its consensus error {consensus_error:.1e}. Allow more iterations; unscaled columns and a weak penalty both slow a run",
                 self.tolerance
             )),
             _ => {}
@@ -193,5 +198,26 @@ impl Solved {
             .chain(bias)
             .collect::<Vec<_>>()
             .join(", ")
+    }
+}
+
+/// A guarantee rests on the Lipschitz constants, so a run that contradicts it withdraws it.
+fn qualified(
+    guarantee: Guarantee,
+    spec: &Spec,
+    outcome: &Outcome,
+    certificate: Option<&Certificate>,
+) -> Guarantee {
+    let violated = certificate.is_some_and(|certificate| !certificate.violations.is_empty());
+    if !guarantee.covered {
+        guarantee
+    } else if violated || outcome.status == Status::Diverged {
+        Guarantee::not_covered(
+            "the parameters meet a theorem, but the run contradicts it: a Lipschitz constant is probably understated",
+        )
+    } else if spec.states_lipschitz() {
+        Guarantee::covered(format!("{}, provided that your `lipschitz` is valid", guarantee.reason))
+    } else {
+        guarantee
     }
 }

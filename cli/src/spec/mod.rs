@@ -117,6 +117,14 @@ impl Spec {
         self.seed.unwrap_or(DEFAULT_SEED)
     }
 
+    pub fn is_pca(&self) -> bool {
+        self.problem.loss == LossName::Pca
+    }
+
+    pub fn states_lipschitz(&self) -> bool {
+        self.problem.lipschitz.is_some()
+    }
+
     /// Where `key` stands, for a message.
     pub fn place(&self, key: &str) -> String {
         self.path.as_ref().map_or_else(|| key.into(), |path| format!("{}: {key}", path.display()))

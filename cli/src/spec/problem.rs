@@ -131,9 +131,11 @@ impl Spec {
             spec.standardize,
             spec.intercept,
             spec.split.is_some(),
+            spec.decimal.is_some(),
+            spec.header.is_some(),
         ];
         if spec.agents.is_empty() || of_data.contains(&true) {
-            return Err("the quadratic loss takes `[[problem.agents]]` with `q` and `c` in a spec, and no `data`, `target`, `standardize`, `intercept` or `split`").at(self.place("problem"));
+            return Err("the quadratic loss takes `[[problem.agents]]` with `q` and `c` in a spec, and neither `data` nor the keys that describe it").at(self.place("problem"));
         }
         let place = |agent: usize, key: &str| self.place(&format!("problem.agents[{agent}]{key}"));
         let losses = spec.agents.iter().enumerate().map(|(index, agent)| {

@@ -65,14 +65,19 @@ impl RunSpec {
         Ok(self.iterations.map_or(run, |count| run.iterations(count.0)).recording(recording))
     }
 
-    /// One column for each agent.
+    /// One column for each agent. PCA needs a `common_draw`: separate ones average to a short
+    /// vector, which an l1 term then pulls to 0.
     pub(super) fn start(
         &self,
         dimension: usize,
         agents: usize,
         seed: u64,
+        common_draw: bool,
     ) -> Result<DMatrix<f64>, String> {
         let start = match &self.start {
+            Start::Named(name) if name == "random" && common_draw => {
+                normal_start(dimension, 1, seed) * DMatrix::from_element(1, agents, 1.0)
+            }
             Start::Named(name) if name == "random" => normal_start(dimension, agents, seed),
             Start::Named(name) if name == "zeros" => DMatrix::zeros(dimension, agents),
             Start::Named(name) => return Err(unknown("start", name, ["random", "zeros"])),

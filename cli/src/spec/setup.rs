@@ -34,7 +34,7 @@ impl Spec {
         let network = listed.map_or_else(|| self.generated_network(problem.agents()), Ok)?;
         let start = self
             .run
-            .start(problem.dimension(), problem.agents(), self.seed())
+            .start(problem.dimension(), problem.agents(), self.seed(), self.is_pca())
             .at(self.place("run.start"))?;
         let form = self.form(data.as_ref())?;
         let names = form.variables(names);

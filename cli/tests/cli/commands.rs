@@ -81,3 +81,13 @@ fn bounds_finds_the_edge_that_the_eigenvalues_predict() {
     assert_close(&gpda["proved"], &json!((9.0 + 89_f64.sqrt()) / 2.0), 1e-12);
     assert!(extra["proved"].is_null() && numbers(&extra["auto"])[0] < 1.25);
 }
+
+#[test]
+fn bounds_runs_methods_that_pick_for_whole_passes() {
+    let spec = "[problem]\nloss = 'logistic'\ndata = 'wdbc.csv'\nstandardize = true\npenalty = { kind = 'l2', weight = 0.1 }\n[network]\nagents = 569\n[[algorithms]]\nname = 'nestt-g'";
+    let folder =
+        folder_with(&[("spec.toml", spec), ("wdbc.csv", &read(root().join("data/wdbc.csv")))]);
+    let range =
+        proxnet_in(folder.path(), "bounds spec.toml --json").json(0)["algorithms"][0].take();
+    assert!(numbers(&range["measured_edge"]) > numbers(&range["auto"]), "{range}");
+}

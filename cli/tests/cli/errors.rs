@@ -42,6 +42,9 @@ fn a_bad_spec_names_its_file_and_its_line_or_key() {
             "[network]\ndirected = true\n[[algorithms]]\nname = 'extra'",
             &["undirected", "Algorithms that can:", "subgradient-push"],
         ),
+        ("[network]\nweights = 'neighbour-mean'\n[[algorithms]]\nname = 'sonata'", &["bipartite"]),
+        ("[[algorithms]]\nname = 'sonata'\ntuning = 'safe'\nstep = 1", &["no safe tuning"]),
+        ("[[algorithms]]\nname = 'iag'\nseed = 1", &["`seed` does not apply"]),
         ("[[problem.agents]]\nq = [[1, 2], [3]]\nc = [1, 2]", &["problem.agents[2].q"]),
     ] {
         assert_ends(
@@ -110,4 +113,48 @@ fn a_run_that_fails_ends_with_status_1_and_still_reports() {
         1,
         &["prox-pda/assumption-1", "understated"],
     );
+}
+
+#[test]
+fn a_run_that_contradicts_its_theorem_is_not_covered() {
+    let spec =
+        PAIR.replace('#', "lipschitz = 0.01") + "[[algorithms]]\nname = 'prox-gpda'\nbeta = 1e4";
+    let folder = folder_with(&[("spec.toml", &spec)]);
+    let solve = |options: &str| {
+        proxnet_in(
+            folder.path(),
+            &format!("solve spec.toml --json --iterations 5 --tolerance 0 {options}"),
+        )
+    };
+    assert!(solve("").json(0)["guarantee"]["reason"].to_string().contains("your `lipschitz`"));
+    assert_eq!(solve("--certify").json(1)["guarantee"]["covered"], false);
+}
+
+#[test]
+fn no_algorithm_panics_on_a_concave_agent_with_a_penalty() {
+    let listed = crate::proxnet("list --json").json(0);
+    for penalty in ["smooth-l0", "scad"] {
+        let spec = PAIR.replace('#', &format!("penalty = {{ kind = '{penalty}', weight = 0.3 }}"));
+        let folder = folder_with(&[("spec.toml", &spec)]);
+        for algorithm in listed["algorithms"].as_array().expect("a list") {
+            let name = algorithm["name"].as_str().expect("a name");
+            let finished = proxnet_in(
+                folder.path(),
+                &format!("solve spec.toml --algorithm {name} --iterations 5 --tolerance 0"),
+            );
+            let refused = finished.stderr.contains("Algorithms that can");
+            assert_eq!(
+                finished.status,
+                Some(if refused { 2 } else { 0 }),
+                "{name}: {}",
+                finished.stderr
+            );
+        }
+    }
+}
+
+#[test]
+fn pca_that_ends_at_zero_says_so() {
+    let arguments = "solve --data table.csv --loss pca --agents 2 --penalty l1:100";
+    assert_ends(&[("table.csv", "a,b\n1,0\n2,1\n")], arguments, 0, &["ended at 0"]);
 }

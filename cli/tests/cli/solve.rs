@@ -111,6 +111,18 @@ fn safe_tuning_is_covered_and_certified() {
 }
 
 #[test]
+fn a_loose_inner_solver_voids_the_guarantee() {
+    for name in ["prox-pda", "nestt-e"] {
+        let spec = read(root().join("examples/quadratic.toml")).replace("prox-pda", name);
+        for (line, covered) in [("", true), ("inner_tolerance = 0.5", false)] {
+            let folder = folder_with(&[("spec.toml", &format!("{spec}{line}"))]);
+            let result = proxnet_in(folder.path(), "solve spec.toml --json").json(0);
+            assert_eq!(result["guarantee"]["covered"], covered, "{name}");
+        }
+    }
+}
+
+#[test]
 fn out_saves_the_result_and_the_recorded_trace() {
     let spec = read(root().join("examples/quadratic.toml"))
         + "[run]\niterations = 1e1\ntolerance = 0\nrecord_every = 4\n";

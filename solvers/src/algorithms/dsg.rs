@@ -45,12 +45,7 @@ impl Method for Dsg {
     type Cache = ();
 
     fn layout(&self, problem: &Problem, network: &Network) -> Result<Layout, Error> {
-        if !(network.is_row_stochastic() && network.is_column_stochastic()) {
-            return Err(Error::Unsupported(
-                "it needs doubly stochastic weights, such as Metropolis on an undirected network"
-                    .into(),
-            ));
-        }
+        network.require_doubly_stochastic()?;
         let d = problem.dimension();
         Ok(Layout::new(d + 1, d).with_scratch(d))
     }

@@ -226,6 +226,7 @@ impl Network {
 
     /// Refuses weights that push-sum cannot use.
     pub(crate) fn require_column_stochastic(&self) -> Result<(), Error> {
+        self.require_aperiodic()?;
         self.is_column_stochastic().then_some(()).ok_or_else(|| {
             Error::Unsupported(
                 "it needs weights whose columns sum to 1, such as push-sum or Metropolis".into(),
@@ -235,12 +236,26 @@ impl Network {
 
     /// Refuses weights that lose a consensus or the agents' sum.
     pub(crate) fn require_doubly_stochastic(&self) -> Result<(), Error> {
+        self.require_aperiodic()?;
         (self.is_row_stochastic() && self.is_column_stochastic()).then_some(()).ok_or_else(|| {
             Error::Unsupported(
                 "it needs doubly stochastic weights, such as Metropolis on an undirected network"
                     .into(),
             )
         })
+    }
+
+    /// Refuses weights with the eigenvalue −1, under which two sides swap values for ever.
+    pub(crate) fn require_aperiodic(&self) -> Result<(), Error> {
+        if self.least_own_weight() == 0.0
+            && self.fixed_undirected().is_some_and(Graph::is_bipartite)
+        {
+            return Err(Error::Unsupported(
+                "on a bipartite graph it needs weights that keep a share for the agent itself"
+                    .into(),
+            ));
+        }
+        Ok(())
     }
 
     /// The graph of a method that exchanges over edges, or why the network has none.

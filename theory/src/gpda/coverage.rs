@@ -19,9 +19,10 @@ pub fn check_assumptions(problem: &Problem) -> Result<(), Error> {
         return Ok(());
     }
     let hessians = agents.map(|agent| Some(problem.local_quadratic(agent)?.q().clone()));
+    let total = hessians.collect::<Option<Vec<_>>>().map(|all| all.iter().sum::<DMatrix<f64>>());
     // Rounding can make a singular sum look definite, so it needs a margin.
     let margin = 1e-9 * problem.lipschitz() * problem.agents() as f64;
-    let cause = match hessians.sum::<Option<DMatrix<f64>>>() {
+    let cause = match total {
         Some(total) if total.symmetric_eigenvalues().min() > margin => return Ok(()),
         Some(_) => "the sum of the quadratics is not positive definite",
         None => "some f_i has no known lower bound",

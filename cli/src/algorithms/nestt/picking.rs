@@ -82,6 +82,14 @@ impl<'s, 'a> Picking<'s, 'a> {
 
     /// The agents in turn, unless the spec lists `picks`.
     pub fn cyclic(spec: &'s AlgorithmSpec, setup: &'a Setup) -> Result<Self, Error> {
+        if let Some(key) =
+            ["probabilities", "seed"].into_iter().find(|key| spec.parameters.contains_key(*key))
+            && !spec.parameters.contains_key("picks")
+        {
+            return Err(Error::Data(format!(
+                "`{key}` does not apply, because the agents are taken in turn"
+            )));
+        }
         let mut picking = Self::uniform(spec, setup)?;
         if picking.sampling.is_random() {
             picking.sampling = Sampling::cyclic(setup.problem.agents())?;

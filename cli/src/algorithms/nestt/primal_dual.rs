@@ -81,10 +81,12 @@ pub(super) fn nestt_e<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prep
     let shown = eta.is_none().then_some(scale);
     let scaled = NesttParameters::scaled(&picking.sum, scale, 1.0)?;
     let parameters = NesttParameters::new(eta.unwrap_or_else(|| scaled.eta().into()), alpha)?;
+    let method = NesttE::new(parameters.clone());
+    let default = method.inner_tolerance();
     let method = spec
         .parameter("inner_tolerance")?
         .into_iter()
-        .try_fold(NesttE::new(parameters.clone()), NesttE::with_inner_tolerance)?;
+        .try_fold(method, NesttE::with_inner_tolerance)?;
     let (guarantee, accuracy) =
         (exact_guarantee(&picking.sum, &parameters, &picking.sampling), method.inner_tolerance());
     let mut prepared = picking.prepare(method, (guarantee, tuned), move |certifier| {
@@ -92,7 +94,7 @@ pub(super) fn nestt_e<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prep
     })?;
     prepared.parameters.extend(shown.map(|scale| ("eta_scale".into(), json!(scale))));
     prepared.parameters.entry("alpha").or_insert(json!(1.0));
-    Ok(prepared.with_schedule("inner_tolerance", accuracy.into()))
+    Ok(prepared.with_inner_tolerance(accuracy, default))
 }
 
 /// The range that ends at `limit`, provided that the objective is bounded below.

@@ -67,6 +67,7 @@ pub(super) fn stable_gain(
             network.agents()
         )));
     }
+    network.require_aperiodic()?;
     let mean = (0..agents).map(|agent| split.lipschitz(agent)).sum::<f64>() / agents as f64;
     // A problem without curvature has no scale of its own.
     let scale = if mean > 0.0 { mean } else { 1.0 };
