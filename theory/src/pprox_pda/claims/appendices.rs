@@ -23,9 +23,9 @@ pub(super) fn claims() -> Vec<Claim> {
             .remark(r"This is our finite form of the proof's main step. Robinson's condition needs $A$ to have full row rank, so it never holds for consensus on a graph with a cycle. An interior point serves there too, because from $\lambda^0 = 0$ the duals stay in the range of $A$."),
         Claim::new("pprox-pda/unbounded-duals", "Algorithm 2's duals can grow without bound", Property::new(touching_discs, cube_root_growth))
             .source("Ours, on assumption B4")
-            .hypotheses(r"Two agents on discs of radius $R$ that touch at one point, each with a slope $g$ along the common tangent. Assumptions A and B1 to B3 hold, with $c_0 = 1.1$, and $100 \le r \le 200$.")
+            .hypotheses(r"Two agents on discs of radius $R$ that touch at one point, each with a slope $g$ along the common tangent. Assumptions A and B1 to B3 hold, with $c_0 = 1.1$, and $100 \le r \le 800$.")
             .limit(r"$\|\lambda^r\|$ grows as $(Rg^2/\gamma^r)^{1/3}$, that is as $r^{1/3}$.")
-            .statement(r"\tfrac{1}{2}\left(Rg^2/\gamma^r\right)^{1/3} \le \|\lambda^r\| \le 2\left(Rg^2/\gamma^r\right)^{1/3}")
+            .statement(r"\tfrac{1}{2}\left(Rg^2/\gamma^r\right)^{1/3} \le \|\lambda^r\| \le 2\left(Rg^2/\gamma^r\right)^{1/3}, \qquad \tfrac{3}{2}\|\lambda^{100}\| \le \|\lambda^{800}\|")
             .remark(r"The only feasible point has no multiplier. At rest the discs leave a gap of about $Rg^2/\|\lambda\|^2$, which must equal $\gamma\|\lambda\|$. This contradicts nothing in the paper, which assumes B4 and calls it restrictive; it shows that B4 does not follow from the other assumptions."),
         Claim::new("pprox-pda/appendix-b", "Partial consensus meets a constraint qualification", Property::new(qualified_links, has_direction))
             .source("Appendix B, (89)")
@@ -97,9 +97,17 @@ fn cube_root_growth(discs: &Discs, evidence: &mut Evidence) -> Result<(), Error>
         blocks: vec![(2, Term { l1: 0.0, set: Constraint::Ball { radius } }); 2],
         start: vec![radius, 0.0, -radius, 0.0],
     };
-    Case::increasing(instance, [growth * slope / radius, 1.1, tau], 0).lasting(200).run(|run| {
+    let (early, late, mut early_norm) = (100, 800, Rounded::default());
+    Case::increasing(instance, [growth * slope / radius, 1.1, tau], 0).lasting(late).run(|run| {
         let now = &run.current;
-        if now.iteration >= 100 {
+        if now.iteration == early {
+            early_norm = now.dual.norm();
+        }
+        if now.iteration == late {
+            // The cube root predicts a factor of 2.
+            evidence.at(late).at_most("growth since r = 100", 1.5 * early_norm, now.dual.norm());
+        }
+        if now.iteration >= early {
             let predicted = Rounded::from((radius * slope * slope / now.values.gamma).cbrt());
             evidence.at(now.iteration).at_most(
                 "growth from below",
