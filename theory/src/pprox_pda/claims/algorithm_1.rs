@@ -55,8 +55,8 @@ pub(super) fn claims() -> Vec<Claim> {
             .source("Theorem 1")
             .hypotheses("Assumption A and (33).")
             .limit(r"The iterates are bounded, their differences vanish, and every limit point is $\gamma^2\|\lambda^*\|^2$-stationary.")
-            .statement(r"\sum_{r=1}^{R} \left(a_1\|\Delta\lambda\|^2 + a_2\|\Delta x\|^2\right) \le P^1 - F_{\mathrm{low}}, \qquad e^{r+1} - \gamma\lambda^{r+1} = \frac{1-\tau}{\rho}\Delta\lambda")
-            .remark("With `pprox-pda/eq-61`, which bounds the prox-gradient by the same differences, these give the limit."),
+            .statement(r"\sum_{r=1}^{R} \left(a_1\|\Delta\lambda\|^2 + a_2\|\Delta x\|^2\right) \le P^1 - F_{\mathrm{low}}")
+            .remark(r"So the differences vanish. They bound the prox-gradient, by `pprox-pda/eq-61`, and $e - \gamma\lambda$, by (3b), which gives the limit. We rebuild the dual by (3b), so that equation is not compared here; `pprox-pda/algorithm-1` checks that the solver follows this dual."),
     ]
 }
 
@@ -109,16 +109,12 @@ fn lower_bound(run: &Trajectory<'_>, c: f64, evidence: &mut Evidence) {
 fn theorem_1(case: &Case, evidence: &mut Evidence) -> Result<(), Error> {
     let mut sum = Rounded::default();
     case.run(|run| {
-        let (now, values) = (&run.current, run.current.values);
-        evidence.at(run.step_index()).equal_matrices(
-            "distance from (39)",
-            &(&now.residual - &(&now.dual * values.gamma)),
-            &(&now.dual_step * ((1.0 - values.tau()) / values.rho)),
-        );
+        let now = &run.current;
         if run.step_index() >= 1 {
             let [a_1, a_2] = run.descent_coefficients(case.c);
             sum = sum + a_1 * now.dual_step.norm_squared() + a_2 * now.step.norm_squared();
-            evidence.at_most("summable steps", sum, run.potential(&run.first, case.c) - run.lowest);
+            let budget = run.potential(&run.first, case.c) - run.lowest;
+            evidence.at(run.step_index()).at_most("summable steps", sum, budget);
         }
     })
 }

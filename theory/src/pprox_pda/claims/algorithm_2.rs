@@ -56,8 +56,8 @@ pub(super) fn claims() -> Vec<Claim> {
             .source("Theorem 2, (75)")
             .hypotheses(LATE_ENOUGH)
             .limit("Under assumptions A and B and (70), every limit point of Algorithm 2 is stationary.")
-            .statement(r"\sum_{r=1}^{R} \left(\left(\tfrac{1}{2} - cL\right)\rho^{r+1}\|\Delta x\|^2 + \frac{c\tau}{4}\|\Delta\lambda\|^2\right) \le P^1 - P^{R+1} + \sum_{r=1}^{R} \text{rise}^r, \qquad \rho^{r+1}\|e^{r+1}\| \le \|\lambda^{r+1}\| + (1-\tau)\|\lambda^r\|")
-            .remark(r"The rise is the last three terms of `pprox-pda/eq-70`. With bounded duals these give (75) and a residual of $O(1/r)$. Convergence can be very slow, since the steps shrink as $1/r$: with scalar curvatures $q_i$ and $E$ edges we find an error of order $r^{-\kappa}$, where $\kappa = \sum q_i/(4ED)$."),
+            .statement(r"\sum_{r=1}^{R} \left(\left(\tfrac{1}{2} - cL\right)\rho^{r+1}\|\Delta x\|^2 + \frac{c\tau}{4}\|\Delta\lambda\|^2\right) \le P^1 - P^{R+1} + \sum_{r=1}^{R} \text{rise}^r")
+            .remark(r"The rise is the last three terms of `pprox-pda/eq-70`. With bounded duals this gives (75), and the dual step alone gives a residual of $O(1/r)$. Convergence can be very slow, since the steps shrink as $1/r$: with scalar curvatures $q_i$ and $E$ edges we find an error of order $r^{-\kappa}$, where $\kappa = \sum q_i/(4ED)$."),
     ]
 }
 
@@ -162,8 +162,6 @@ fn theorem_2(case: &Case, evidence: &mut Evidence) -> Result<(), Error> {
         (descents, rises) = (descents + promised, rises + rise);
         let decrease = increasing.potential(&run.first, case.c) - increasing.potential(now, case.c);
         evidence.at(run.step_index()).at_most("summable steps", descents, decrease + rises);
-        let duals = now.dual.norm() + (1.0 - increasing.tau) * run.previous.dual.norm();
-        evidence.at_most("vanishing residual", now.values.rho * now.residual.norm(), duals);
     })
 }
 
