@@ -34,11 +34,6 @@ impl Digraph {
         (self.c0.ln() + (steps / self.diameter).floor() * (-self.gap.value()).ln_1p()).exp()
     }
 
-    /// (1 − κ^(2T))^⌊steps/T⌋, our bound on the spread of a column of a product of weights.
-    pub(super) fn entry_decay(&self, steps: usize) -> f64 {
-        (1.0 - self.least_mass.value()).powf((steps as f64 / self.diameter).floor())
-    }
-
     /// λ^t of (9).
     pub(super) fn lambda(&self, steps: usize) -> f64 {
         self.agents * (2.0 * self.decay(steps as f64)).min(std::f64::consts::SQRT_2)
