@@ -103,9 +103,9 @@ pub(super) fn claims() -> Vec<Claim> {
             .statement(r"\eta \text{ and } (g^-)' \text{ are as tabled}, \qquad |(g^-)'(z) - (g^-)'(x)| \le L_G |z - x|"),
         Claim::new("sonata/l0-limit", "The penalties tend to the count of non-zeros", Property::new(sharp_penalties, l0_limit))
             .source("Text after (2)")
-            .hypotheses(r"$\theta \ge 10$ and $1/2 \le |x| \le 2$; $p \le -1$, $a \le 5$, and for $\ell_p^+$, $\epsilon = \theta^{-\theta}$.")
+            .hypotheses(r"$\theta \ge 10$ and $1/2 \le |x| \le 2$; $p \le -1$, $1 < a \le 5$, and for $\ell_p^+$, $\epsilon = \theta^{-\theta}$.")
             .statement(r"g(0) \le \frac{1}{\theta}, \qquad |g(x) - 1| \le \frac{1 + |\ln |x||}{\ln \theta}")
-            .remark("The rates are ours.")
+            .remark(r"The rates are ours. The check draws $\theta$ up to 50 and $p$ down to $-10$.")
             .corrected(
                 Correction::new(
                     CorrectionKind::UnstatedHypothesis,
@@ -158,22 +158,26 @@ fn table_3(points: &Points, evidence: &mut Evidence) -> Result<(), Error> {
     Ok(())
 }
 
-fn sharp_penalties() -> impl Strategy<Value = (f64, f64)> {
-    (magnitudes(1.0, 1.7), magnitudes(-0.3, 0.3))
+/// θ, p, a and x.
+fn sharp_penalties() -> impl Strategy<Value = [f64; 4]> {
+    let (p, a) = (magnitudes(0.0, 1.0), magnitudes(-2.0, 0.0));
+    (magnitudes(1.0, 1.7), p, a, magnitudes(-0.3, 0.3), any::<bool>()).prop_map(
+        |(theta, p, a, x, negative)| [theta, -p, 1.0 + 4.0 * a, if negative { -x } else { x }],
+    )
 }
 
-fn l0_limit(&(theta, x): &(f64, f64), evidence: &mut Evidence) -> Result<(), Error> {
+fn l0_limit(&[theta, p, a, x]: &[f64; 4], evidence: &mut Evidence) -> Result<(), Error> {
     for shape in [
         Shape::Exp { theta },
         Shape::Lp { theta, epsilon: theta.powf(-theta) },
-        Shape::LpNegative { theta, p: -1.0 },
-        Shape::Scad { theta, a: 5.0 },
+        Shape::LpNegative { theta, p },
+        Shape::Scad { theta, a },
         Shape::Log { theta },
     ] {
         let penalty = shape.shipped(1.0)?;
         evidence.at_most("g at 0", Rounded::from_terms(penalty.value(&[0.0]), 8, 1.0), 1.0 / theta);
         let distance = (penalty.value(&[x]) - 1.0).abs();
-        evidence.at_most("distance from 1", distance, (1.0 + x.ln().abs()) / theta.ln());
+        evidence.at_most("distance from 1", distance, (1.0 + x.abs().ln().abs()) / theta.ln());
     }
     Ok(())
 }
