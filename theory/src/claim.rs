@@ -44,6 +44,8 @@ pub enum CorrectionKind {
     UnstatedHypothesis,
     /// The argument is wrong.
     Error,
+    /// The text leaves a step open, and the direct way to fill it fails. The authors may have another.
+    Gap,
 }
 
 impl fmt::Display for CorrectionKind {
@@ -52,6 +54,7 @@ impl fmt::Display for CorrectionKind {
             Self::Misprint => "misprint",
             Self::UnstatedHypothesis => "unstated hypothesis",
             Self::Error => "error",
+            Self::Gap => "gap",
         })
     }
 }
@@ -61,8 +64,10 @@ impl fmt::Display for CorrectionKind {
 pub struct Correction {
     /// Why it fails.
     pub kind: CorrectionKind,
-    /// The printed statement, in LaTeX.
+    /// The printed statement, in LaTeX, or our reading of the text if `inferred`.
     pub printed: String,
+    /// Whether the paper never states `printed`, and we infer it.
+    pub inferred: bool,
     /// The counterexample in words.
     pub example: String,
     /// What follows for the paper's main theorem.
@@ -84,11 +89,18 @@ impl Correction {
         Self {
             kind,
             printed: printed.into(),
+            inferred: false,
             example: String::new(),
             consequence: String::new(),
             property,
             counterexample,
         }
+    }
+
+    /// Marks the failing statement as our reading of the text, and not the paper's words.
+    #[must_use]
+    pub fn inferred(self) -> Self {
+        Self { inferred: true, ..self }
     }
 
     /// Describes the counterexample.

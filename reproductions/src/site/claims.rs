@@ -9,6 +9,8 @@ use crate::report::{Page, Table, Text, Tone};
 
 pub(super) const NOT_A_PROOF: &str = "**A passed test is evidence, not proof:** it means that no violation beyond rounding was found on the random instances that were tried.";
 
+pub(super) const OUR_READING: &str = "Our reading, not the paper's words";
+
 pub(super) fn page(verification: &Verification, group: &CheckedPaper<'_>) -> Page {
     let Verification { cases, seed, .. } = verification;
     let mut page = Page::new(group.stem(), format!("{}: claims", group.name()));
@@ -111,7 +113,9 @@ fn with_claim(page: Page, (claim, report): &Checked) -> Page {
         page = page.paragraph(Text::markup("**Otherwise than recorded:** ") + surprise);
     }
     if let Some(correction) = &claim.correction {
-        page = page.paragraph("As printed:").formula(&correction.printed);
+        let label =
+            if correction.inferred { format!("{OUR_READING}:") } else { "As printed:".into() };
+        page = page.paragraph(label).formula(&correction.printed);
         page = page.paragraph("As repaired, and checked:");
     }
     if let Some(limit) = &claim.limit {

@@ -31,7 +31,7 @@ pub(super) fn page(verification: Option<&Verification>, reproductions: &[Reprodu
         page.paragraph("To rebuild:").code(command::site(verification, reproductions).join("\n"));
     if let Some(Verification { cases, seed, .. }) = verification {
         page = page.heading("claims", "Claims").paragraph(Text::markup(format!(
-            "Each claim was tried on {cases} random instances, with seed {seed}. **Corrected** means that the printed form has a counterexample and a stated repair holds. **Limit** means that the claim is asymptotic and a finite consequence holds."
+            "Each claim was tried on {cases} random instances, with seed {seed}. **Corrected** means that the printed form, or our reading of the text where that is marked, has a counterexample and a stated repair holds. **Limit** means that the claim is asymptotic and a finite consequence holds."
         )));
         page = groups.iter().fold(page, with_paper);
     }
@@ -81,8 +81,11 @@ fn with_paper(page: Page, group: &CheckedPaper<'_>) -> Page {
         let mut text =
             Text::markup(&claim.source) + ": " + claims::link(group, claim, &claim.title);
         if let Some(correction) = claim.correction.as_ref().filter(|_| report.as_recorded) {
-            text =
-                text + format!(" ({}). ", correction.kind) + Text::markup(&correction.consequence);
+            text = text + format!(" ({}). ", correction.kind);
+            if correction.inferred {
+                text = text + Text::markup(format!("**{}.** ", claims::OUR_READING));
+            }
+            text = text + Text::markup(&correction.consequence);
         }
         table = table.row([claims::badge(report), text]);
     }

@@ -21,13 +21,14 @@ pub(super) fn claims() -> Vec<Claim> {
             .statement(r"\begin{aligned} L(w^+) - L(x, z^+; \lambda) &\le \bar c_q \|x_q^+ - x_q\|^2 \\ \bar c_i &= \frac{l_i}{4} - \frac{\eta_i}{2} + \max_{0 \le m \le l_i} \left( \left|\frac{1}{2} - \frac{1}{\alpha_i}\right| m + \left(\frac{1}{\alpha_i\eta_i} - \frac{1}{4 l_i}\right) m^2 \right) \end{aligned}")
             .corrected(
                 Correction::new(
-                    CorrectionKind::Error,
+                    CorrectionKind::Gap,
                     r"L(w^+) - L(x, z^+; \lambda) \le c_q \|x_q^+ - x_q\|^2",
                     along_nestt_e(negative_c, |fork, evidence| fork.agent_descent(Block::printed_c, evidence)),
                     Case::scalar(&[[1.0, 3.0, 4.0, 1.0]], 1),
                 )
+                .inferred()
                 .example(r"One agent with $g = z^2/2$, $\eta = 3$ and $\alpha = 4$. The change is $-7/6$ times the squared step, but $c = -5/3$.")
-                .consequence(r"The descent of Theorem 3.1 survives, because its hypotheses also make $\bar c_i$ negative. The gain from a large $\alpha_i$ is smaller than printed."),
+                .consequence(r"The descent of Theorem 3.1 survives, because its hypotheses also make $\bar c_i$ negative. The gain from a large $\alpha_i$ is smaller than $c_i$ suggests."),
             )
             .remark(r"The text defines $c_i$ without stating this inequality; we infer it from $\hat\sigma_2 = \max_i p_i (-c_i)$. The repair is ours, and equals $c_i$ for $\alpha_i \le 1$."),
         Claim::new("nestt/theorem-3.1", "The augmented Lagrangian of NESTT-E falls and is bounded below", along_nestt_e(negative_c, |fork, evidence| fork.theorem_3_1(evidence)))

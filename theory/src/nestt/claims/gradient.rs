@@ -37,11 +37,12 @@ pub(super) fn claims() -> Vec<Claim> {
             .statement(DESCENT)
             .corrected(
                 Correction::new(
-                    CorrectionKind::Misprint,
+                    CorrectionKind::Gap,
                     r"\eta_i = 3 S \sqrt{l_i},\ p_i = \sqrt{l_i}/S \implies \eta_i \ge 9 l_i / p_i",
                     along_nestt_g(condition_2_14, meets_2_11),
                     Case::scalar(&[[1.0, 3.0, 1.0, 1.0]], 1),
                 )
+                .inferred()
                 .example(r"One agent with $L = 1$: (2.14) gives $\eta = 3$, and (2.11) asks for 9. The factor is 3 on every problem.")
                 .consequence("Theorem 2.1 survives, because the descent holds under (2.14) too."),
             )

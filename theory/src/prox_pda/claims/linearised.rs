@@ -22,11 +22,12 @@ pub(super) fn claims() -> Vec<Claim> {
         carried_over(3, r"\frac{\beta}{2}\left(C^{r+1} + \|w\|_H^2 + \|A \Delta x\|^2\right) \le \frac{L}{2}\left(\|\Delta x\|^2 + \|\Delta x^-\|^2\right) + \frac{\beta}{2} C^r"),
         carried_over(4, r"a \|\Delta x\|^2 + e \|w\|_H^2 \le P_g^r - P_g^{r+1}, \qquad P_g^r = P^r + \left(k + \frac{cL}{2}\right)\|x^r - x^{r-1}\|^2").corrected(
             Correction::new(
-                CorrectionKind::UnstatedHypothesis,
+                CorrectionKind::Gap,
                 r"a \|\Delta x\|^2 + e \|w\|_H^2 \le P^r - P^{r+1} \quad \text{(Lemma 4, if used unchanged)}",
                 on_gpda(4, Exact),
                 slowdown(),
             )
+            .inferred()
             .example(r"Two agents with $f_1 = x^2/2$, $f_2 = 0$, $x^0 = (0, 1)$, $\beta = 10$ and $c = 4$. Then $x^1 = (1/2, 1/2)$ and $x^2 = (19/40, 1/2)$: the long first step drives the second, and $P$ rises from $1/8$ to $471/3200$.")
             .consequence("The potential needs an extra term. With it, Theorem 1 carries over under the same (13) and (14)."),
         ),
