@@ -4,6 +4,7 @@ use proptest::prelude::*;
 use proxnet_solvers::Error;
 use serde_json::json;
 
+use super::accuracy::{FIXED_B, Target, WHY_FIXED_B, targets};
 use super::cases::{Case, Spectra, feasible_starts, from_step, proved_parameters, within_33};
 use super::problems::{Instance, Term, instances, subspaces};
 use crate::instances::{Setting, magnitudes, margins};
@@ -37,11 +38,11 @@ pub(super) fn claims() -> Vec<Claim> {
             .hypotheses(r"Assumption A, (33) and $\lambda^0 = 0$. The start need not be feasible.")
             .statement(r"\max\left(\frac{\|e^r\|^2}{2\gamma},\ \frac{\gamma}{2}\|\lambda^r\|^2\right) \le P^1 - F_{\mathrm{low}} \quad \text{for every } r \ge 1")
             .remark(r"(I) and (30) bound the residual. By (3b), $\gamma\lambda^r$ is a convex combination of 0 and the residuals so far. This removes the factor $1 - \tau$ from Lemma 5 and replaces $P_c^0$ by the first potential."),
-        Claim::new("pprox-pda/corollary-1", "Parameters for a given accuracy", with_initial_bound(parameters_58, corollary_1))
+        Claim::new("pprox-pda/corollary-1", "Parameters for a given accuracy", Property::new(|| targets(Just((0.5, 2.0))), corollary_1))
             .source("Corollary 1, (58)")
-            .hypotheses(r"Assumption A, $\lambda^0 = 0$, $x^0 \in X$ with $Ax^0 = b$, $c = 2$, $\beta > 11L$, $\gamma = \min\left(\tfrac{1}{2\beta}, \tfrac{\epsilon}{2P_c^0}\right)$ and $\rho = \tfrac{1}{2\gamma}$.")
-            .statement(r"\|e^r\|^2 \le 2\gamma P_c^0 \le \epsilon \quad \text{for every } r")
-            .remark(r"The printed $\rho$ is also below $\beta$ once $\epsilon > 1/(2\beta)$, which breaks (33). The repair is ours.")
+            .hypotheses(format!(r"Assumption A, $\lambda^0 = 0$, $x^0 \in X$ with $Ax^0 = b$, $c = 2$ and $\rho \ge \beta \ge \beta_0 > 11L$. {FIXED_B}"))
+            .statement(r"\gamma = \min\left(\frac{1}{2\beta_0},\ \frac{\epsilon}{2\bar{P}}\right),\ \rho = \frac{1}{2\gamma} \implies \max\left(\|e^r\|^2,\ \|\gamma\lambda^r\|^2\right) \le \epsilon \quad \text{for every } r")
+            .remark(format!(r"The printed $\rho$ is also below $\beta$ once $\epsilon > 1/(2\beta)$, which breaks (33). The repair is ours. {WHY_FIXED_B}"))
             .corrected(
                 Correction::new(
                     CorrectionKind::Misprint,
@@ -63,7 +64,8 @@ pub(super) fn claims() -> Vec<Claim> {
                     Property::new(|| first_step(within_33(subspaces(true))), printed_remark_1),
                     json!(Case::constant(no_covariance(), [12.0, 12.0, 0.5], 2.0).lasting(1)),
                 )
-                .example(r"Zero lies outside the Fantope. With $p = 2$, $k = 1$, $\Sigma = 0$ and no penalty, $d_4 = 0$, but the first step jumps to $\Pi = I/2$ and the left side is $\rho/4$.")
+                .inferred()
+                .example(r"The remark offers this start for the results that rest on Lemma 4, but zero lies outside the Fantope. With $p = 2$, $k = 1$, $\Sigma = 0$ and no penalty, $d_4 = 0$, but the first step jumps to $\Pi = I/2$ and the left side is $\rho/4$.")
                 .consequence(r"Theorem 1 needs no feasible start. Lemmas 4 and 5 and the corollaries hold from $(k/p) I$, where our solver starts."),
             ),
     ]
@@ -120,7 +122,7 @@ fn lemma_5(run: &Trajectory<'_>, _: f64, bound: Rounded, evidence: &mut Evidence
     evidence.at_most("the dual", weight * now.dual.norm_squared(), bound);
 }
 
-/// τ = 1/2, c = 2, β > 11L and ρ ≥ β, which both forms of (58) allow.
+/// τ = 1/2, c = 2, β > 11L and ρ ≥ β, which (58) allows.
 fn parameters_58() -> impl Strategy<Value = Case> {
     (instances(true), margins(), magnitudes(0.0, 1.0)).prop_map(|(instance, margin, ratio)| {
         let beta = margin * 11.0 * instance.constants().0;
@@ -128,9 +130,12 @@ fn parameters_58() -> impl Strategy<Value = Case> {
     })
 }
 
-fn corollary_1(run: &Trajectory<'_>, _: f64, bound: Rounded, evidence: &mut Evidence) {
-    let now = &run.current;
-    evidence.at_most("the residual", now.residual.norm_squared(), 2.0 * now.values.gamma * bound);
+fn corollary_1(target: &Target, evidence: &mut Evidence) -> Result<(), Error> {
+    target.case(1.0)?.run(|run| {
+        let (now, epsilon) = (&run.current, target.accuracy);
+        evidence.at(now.iteration).at_most("the residual", now.residual.norm_squared(), epsilon);
+        evidence.at_most("the bias", (&now.dual * now.values.gamma).norm_squared(), epsilon);
+    })
 }
 
 /// Here ε = γ. Only a run that has come to rest shows its limit.

@@ -1,5 +1,6 @@
 //! The claims, in the order of the text.
 
+mod accuracy;
 mod algorithm_1;
 mod algorithm_2;
 mod appendices;

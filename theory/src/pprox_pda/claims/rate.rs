@@ -1,11 +1,14 @@
 //! Section 2.2: the rate.
 
+use proptest::prelude::*;
+use proxnet_solvers::Error;
 use serde_json::json;
 
-use super::cases::{Case, Spectra, feasible_starts};
+use super::accuracy::{FIXED_B, Target, WHY_FIXED_B, targets};
+use super::cases::{Case, Spectra, feasible_starts, taus};
 use super::duals::{FEASIBLE_START, extents, initial_bound};
 use super::problems::{Instance, Term};
-use crate::instances::Setting;
+use crate::instances::{Setting, margins};
 use crate::pprox_pda::trajectory::Trajectory;
 use crate::{Claim, Correction, CorrectionKind, Evidence, Property, Rounded};
 
@@ -40,12 +43,12 @@ pub(super) fn claims() -> Vec<Claim> {
             .hypotheses(format!(r"{FEASIBLE_START} $\theta = 2P_c^0\gamma/(1-\tau)$."))
             .statement(r"Q^r \le 5 \max(\theta, G^r)")
             .remark("With (64), this is the count of iterations in (66), which `pprox-pda/corollary-2` checks."),
-        Claim::new("pprox-pda/corollary-2", "The iterations for a given accuracy", along_runs(corollary_2))
+        Claim::new("pprox-pda/corollary-2", "The iterations for a given accuracy", Property::new(any_targets, corollary_2))
             .source("Corollary 2")
-            .hypotheses(format!(r"{FEASIBLE_START} $\gamma = \theta(1-\tau)/(2P_c^0)$, with $\theta$ small enough that $\rho \ge \beta$."))
+            .hypotheses(format!(r"{FEASIBLE_START} {FIXED_B} For a given $\theta$, $\gamma = \min\left(\tau/\beta_0,\ \theta(1-\tau)/(2\bar{{P}})\right)$, where $\beta_0 > (3 + 4c)L$."))
             .limit(r"$Q^r$ falls below $5\theta$ within $O(1/\theta^2)$ iterations.")
             .statement(r"\min_{1 \le r \le R} Q^r \le 5 \max\left(\theta,\ \frac{V (P_c^0 + (1-\tau)^2 d_4)}{R}\right)")
-            .remark("The constants are very loose, so this is a weak check."),
+            .remark(format!(r"{WHY_FIXED_B} This is a weak check: the constants are very loose, and with $\beta = \rho$ the step $1/\beta$ of the prox-gradient in $Q^r$ shrinks with $\theta$.")),
     ]
 }
 
@@ -62,24 +65,29 @@ struct Rate<'a> {
 
 fn along_runs(statement: fn(&Rate<'_>, &mut Evidence)) -> Property {
     Property::new(feasible_starts, move |case: &Case, evidence: &mut Evidence| {
-        let (mut spectra, mut least) = (None, None::<[Rounded; 2]>);
-        case.run(|run| {
-            let Trajectory { formulation, previous, current, .. } = run;
-            let force = &previous.gradient + &previous.dual.combined_by(&formulation.transposed);
-            let moved = formulation.prox_step(&previous.x, 1.0 / run.beta(), &force);
-            let gradient = (&previous.x - &moved).norm_squared();
-            let g = gradient + current.dual_step.norm_squared() / current.values.rho.powi(2);
-            let q = gradient + previous.residual.norm_squared();
-            if run.step_index() >= 1 {
-                let smaller = |a: Rounded, b: Rounded| if a.value() < b.value() { a } else { b };
-                least = Some(least.map_or([g, q], |[a, b]| [smaller(a, g), smaller(b, q)]));
-            }
-            let spectra = *spectra.get_or_insert_with(|| Spectra::of(run));
-            statement(
-                &Rate { run, c: case.c, spectra, g, q, least },
-                evidence.at(run.step_index()),
-            );
-        })
+        follow(case, evidence, statement)
+    })
+}
+
+fn follow(
+    case: &Case,
+    evidence: &mut Evidence,
+    statement: impl Fn(&Rate<'_>, &mut Evidence),
+) -> Result<(), Error> {
+    let (mut spectra, mut least) = (None, None::<[Rounded; 2]>);
+    case.run(|run| {
+        let Trajectory { formulation, previous, current, .. } = run;
+        let force = &previous.gradient + &previous.dual.combined_by(&formulation.transposed);
+        let moved = formulation.prox_step(&previous.x, 1.0 / run.beta(), &force);
+        let gradient = (&previous.x - &moved).norm_squared();
+        let g = gradient + current.dual_step.norm_squared() / current.values.rho.powi(2);
+        let q = gradient + previous.residual.norm_squared();
+        if run.step_index() >= 1 {
+            let smaller = |a: Rounded, b: Rounded| if a.value() < b.value() { a } else { b };
+            least = Some(least.map_or([g, q], |[a, b]| [smaller(a, g), smaller(b, q)]));
+        }
+        let spectra = *spectra.get_or_insert_with(|| Spectra::of(run));
+        statement(&Rate { run, c: case.c, spectra, g, q, least }, evidence.at(run.step_index()));
     })
 }
 
@@ -150,11 +158,17 @@ fn five_theta(rate: &Rate<'_>, evidence: &mut Evidence) {
     evidence.at_most("stationarity", rate.q, 5.0 * rate.theta().max(at_worst(rate.g)));
 }
 
-fn corollary_2(rate: &Rate<'_>, evidence: &mut Evidence) {
-    if let Some([_, q]) = rate.least {
-        let accuracy = rate.theta().max(at_worst(rate.promised_gap()));
-        evidence.at_most("least stationarity", q, 5.0 * accuracy);
-    }
+fn any_targets() -> impl Strategy<Value = Target> {
+    targets((taus(), margins()).prop_map(|(tau, margin)| (tau, margin * (1.0 / tau - 1.0))))
+}
+
+fn corollary_2(target: &Target, evidence: &mut Evidence) -> Result<(), Error> {
+    follow(&target.case(1.0 - target.tau)?, evidence, |rate, evidence| {
+        if let Some([_, q]) = rate.least {
+            let accuracy = target.accuracy.max(at_worst(rate.promised_gap()));
+            evidence.at_most("least stationarity", q, 5.0 * accuracy);
+        }
+    })
 }
 
 fn sloping_triangle() -> Case {
