@@ -67,7 +67,7 @@ fn refusals_name_their_cause() {
         ),
         (["", digraph, "name = 'sonata'\ntuning = 'safe'"], "vacuous"),
         (["", "link_failure = 0.1", "name = 'sonata'\ntuning = 'safe'"], "assumption B fails"),
-        (["", digraph, "name = 'next'"], "Algorithms that can: sonata"),
+        (["", digraph, "name = 'next'"], "sonata, subgradient-push"),
         ([LASSO, "", "name = 'diging'"], "no nonsmooth penalty"),
         (["", "", "name = 'sonata'\nblock = 1"], "partially-convexified"),
         (["", "", "name = 'aug-dgm'\nstep = [0.1]"], "1 values for 3 agents"),
