@@ -23,6 +23,7 @@
 mod certificate;
 mod checker;
 mod claim;
+mod definiteness;
 mod evaluation;
 mod evidence;
 pub mod gpda;

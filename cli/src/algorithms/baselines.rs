@@ -10,6 +10,7 @@ use proxnet_theory::Guarantee;
 
 use super::sonata::step_size;
 use super::{Algorithm, Knob, Prepared};
+use crate::algorithms::refusals::no_safe_tuning;
 use crate::spec::{AlgorithmSpec, Setup, Tuning};
 
 const NO_THEOREM: &str =
@@ -127,8 +128,6 @@ fn given_or_tuned<T>(
     match (given, tuning) {
         (Some(step), _) => Ok(step),
         (None, Tuning::Auto) => auto(),
-        (None, Tuning::Safe) => {
-            Err(Error::Unsupported(format!("there is no safe tuning, because {NO_THEOREM}")))
-        }
+        (None, Tuning::Safe) => Err(no_safe_tuning(NO_THEOREM)),
     }
 }

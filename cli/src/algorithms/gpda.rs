@@ -1,7 +1,6 @@
 //! GPDA and gradient ADMM.
 
 use proxnet_solvers::algorithms::{Gadmm, Gpda};
-use proxnet_solvers::network::Graph;
 use proxnet_solvers::run::Solver;
 use proxnet_solvers::{Error, Schedule};
 use proxnet_theory::Certificate;
@@ -9,6 +8,7 @@ use proxnet_theory::gpda::{Certifier, Constants, check_assumptions, guarantee};
 use serde_json::json;
 
 use super::{Algorithm, Certify, Knob, Prepared, ProvedRange};
+use crate::algorithms::refusals::{edge_graph, require_covered};
 use crate::spec::{AlgorithmSpec, Setup, Tuning};
 
 pub(super) const ALGORITHMS: &[Algorithm] = &[
@@ -20,7 +20,7 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
         knob: Some(Knob {
             parameter: "beta",
             larger_is_bolder: false,
-            proved: |setup| proved(setup, Constants::network(&setup.problem, graph(setup)?)?),
+            proved: |setup| proved(setup, Constants::network(&setup.problem, edge_graph(setup)?)?),
         }),
     },
     Algorithm {
@@ -38,15 +38,6 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
 
 /// How far inside our rules `safe` tuning goes.
 const MARGIN: f64 = 1.01;
-
-fn graph(setup: &Setup) -> Result<&Graph, Error> {
-    match setup.network.fixed_undirected() {
-        Some(graph) if graph.nodes() > 1 => Ok(graph),
-        _ => Err(Error::Unsupported(
-            "it needs a fixed, undirected network of at least two agents".into(),
-        )),
-    }
-}
 
 /// The least β of our rule, which it allows only at its least ρ.
 fn proved(setup: &Setup, constants: Constants) -> Result<ProvedRange, Error> {
@@ -82,16 +73,14 @@ fn parameters(
         (None, Some(rho)) => auto_beta(rho)?,
         (None, None) => return Err(Error::Data("give `beta` too when `rho` is a schedule".into())),
     };
-    match safe.then(|| guarantee(&setup.problem, constants, beta, rho)) {
-        Some(refused) if !refused.covered => {
-            Err(Error::Unsupported(format!("there is no safe tuning, because {}", refused.reason)))
-        }
-        _ => Ok((beta, rho)),
+    if safe {
+        require_covered(&guarantee(&setup.problem, constants, beta, rho))?;
     }
+    Ok((beta, rho))
 }
 
 fn prepare_gpda<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prepared<'a>, Error> {
-    let (problem, network, graph) = (&setup.problem, &setup.network, graph(setup)?);
+    let (problem, network, graph) = (&setup.problem, &setup.network, edge_graph(setup)?);
     let constants = Constants::network(problem, graph)?;
     let auto_beta = |rho| Ok(Gpda::auto_with_rho(problem, network, rho)?.beta());
     let (beta, rho) =

@@ -5,6 +5,7 @@ mod gpda;
 mod nestt;
 mod pprox_pda;
 mod prox_pda;
+mod refusals;
 mod sonata;
 
 use proxnet_solvers::exchange::{LocalSolver, Method};

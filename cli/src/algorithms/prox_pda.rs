@@ -9,6 +9,7 @@ use proxnet_theory::prox_pda::{Certifier, Constants, Trajectory, Variant, guaran
 use serde_json::json;
 
 use super::{Algorithm, Certify, Knob, Prepared, ProvedRange};
+use crate::algorithms::refusals::{edge_graph, require_covered};
 use crate::spec::{AlgorithmSpec, Setup, Tuning};
 
 const BETA: Option<Knob> = Some(Knob { parameter: "beta", larger_is_bolder: false, proved });
@@ -48,10 +49,7 @@ fn graph(setup: &Setup) -> Result<&Graph, Error> {
     if !setup.problem.prox().is_identity() {
         return Err(Error::Unsupported("it takes no nonsmooth penalty and no constraint".into()));
     }
-    let graph = setup.network.fixed_undirected().filter(|graph| graph.nodes() > 1);
-    graph.ok_or_else(|| {
-        Error::Unsupported("it needs a fixed, undirected network of at least two agents".into())
-    })
+    edge_graph(setup)
 }
 
 fn proved(setup: &Setup) -> Result<ProvedRange, Error> {
@@ -84,13 +82,10 @@ fn tuned_beta(
             proved_beta(problem, graph).map_or(practical, |limit| (1.01 * limit).into())
         }
     };
-    match (tuning == Tuning::Safe).then(|| guarantee(problem, graph, variant, beta)) {
-        Some(guarantee) if !guarantee.covered => Err(Error::Unsupported(format!(
-            "there is no safe tuning, because {}",
-            guarantee.reason
-        ))),
-        _ => Ok(beta),
+    if tuning == Tuning::Safe {
+        require_covered(&guarantee(problem, graph, variant, beta))?;
     }
+    Ok(beta)
 }
 
 fn prepare<'a>(

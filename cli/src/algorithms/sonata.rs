@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::{Algorithm, Certify, Knob, Prepared, ProvedRange};
+use crate::algorithms::refusals::{no_safe_tuning, require_covered};
 use crate::spec::{AlgorithmSpec, Setup, Tuning};
 
 const PARAMETERS: &[&str] =
@@ -132,19 +133,11 @@ fn configure(spec: &AlgorithmSpec, setup: &Setup, surrogate: Surrogate) -> Resul
         method = method.with_damping_mass(mass)?;
     }
     if spec.tuning == Tuning::Safe && step.is_none() {
-        let limit = proved_step(problem, network, &method).map_err(|cause| {
-            Error::Unsupported(format!("there is no safe tuning, because {cause}"))
-        })?;
+        let limit = proved_step(problem, network, &method).map_err(no_safe_tuning)?;
         method = method.with_step((0.99 * limit).min(mixing.feasible_step(network)))?;
     }
     if spec.tuning == Tuning::Safe && tau.is_none() {
-        let guarantee = guarantee(problem, network, &method);
-        if !guarantee.covered {
-            return Err(Error::Unsupported(format!(
-                "there is no safe tuning, because {}",
-                guarantee.reason
-            )));
-        }
+        require_covered(&guarantee(problem, network, &method))?;
     }
     Ok(method)
 }

@@ -1,11 +1,11 @@
 //! Whether our rules cover a given problem and parameters.
 
-use nalgebra::DMatrix;
 use proxnet_solvers::problem::Problem;
 use proxnet_solvers::{Error, Schedule};
 
 use super::Constants;
 use crate::Guarantee;
+use crate::definiteness::has_definite_sum;
 
 /// Confirms that the objective is smooth and bounded below, or says why it cannot.
 ///
@@ -14,17 +14,12 @@ pub fn check_assumptions(problem: &Problem) -> Result<(), Error> {
     if !problem.prox().is_identity() {
         return Err(Error::Unsupported("the problem is not smooth and unconstrained".into()));
     }
-    let agents = 0..problem.agents();
-    if agents.clone().all(|agent| problem.local_lower_bound(agent).is_some()) {
+    if (0..problem.agents()).all(|agent| problem.local_lower_bound(agent).is_some()) {
         return Ok(());
     }
-    let hessians = agents.map(|agent| Some(problem.local_quadratic(agent)?.q().clone()));
-    let total = hessians.collect::<Option<Vec<_>>>().map(|all| all.iter().sum::<DMatrix<f64>>());
-    // Rounding can make a singular sum look definite, so it needs a margin.
-    let margin = 1e-9 * problem.lipschitz() * problem.agents() as f64;
-    let cause = match total {
-        Some(total) if total.symmetric_eigenvalues().min() > margin => return Ok(()),
-        Some(_) => "the sum of the quadratics is not positive definite",
+    let cause = match has_definite_sum(problem) {
+        Some(true) => return Ok(()),
+        Some(false) => "the sum of the quadratics is not positive definite",
         None => "some f_i has no known lower bound",
     };
     Err(Error::Unsupported(format!("a lower bound on the objective is not confirmed: {cause}")))

@@ -7,6 +7,7 @@ use proxnet_solvers::{Error, Schedule};
 
 use super::{Constants, Variant};
 use crate::Guarantee;
+use crate::definiteness::is_definite;
 
 /// Indefinite quadratics are stacked into a dense matrix to find δ, up to this many variables.
 const STACKED_LIMIT: usize = 1000;
@@ -56,9 +57,7 @@ fn stacked_bound(
     d: usize,
 ) -> Result<Option<LowerBound>, Error> {
     let constants = Constants::new(problem, graph)?;
-    // A singular sum can pass a Cholesky factorisation by rounding, so it needs a margin.
-    let total = quadratics.iter().map(Quadratic::q).sum::<DMatrix<f64>>();
-    if total.symmetric_eigenvalues().min() <= 1e-9 * constants.lipschitz * problem.agents() as f64 {
+    if !is_definite(&quadratics.iter().map(Quadratic::q).sum(), problem) {
         return Ok(None);
     }
     let order = d * problem.agents();

@@ -1,6 +1,5 @@
 //! Whether Theorems 4 and 5 cover a given problem, network and method.
 
-use nalgebra::DMatrix;
 use proxnet_solvers::algorithms::{DcSplit, Mixing, Sonata, StepSize, Surrogate};
 use proxnet_solvers::network::Network;
 use proxnet_solvers::problem::Problem;
@@ -8,24 +7,19 @@ use proxnet_solvers::{Error, Schedule};
 
 use super::{Constants, Magnitude};
 use crate::Guarantee;
+use crate::definiteness::has_definite_sum;
 
 /// Assumption A.4.
 fn is_bounded_below(split: DcSplit<'_>) -> bool {
-    let (problem, d) = (split.problem(), split.problem().dimension());
-    let mut agents = 0..problem.agents();
-    if agents.clone().all(|agent| problem.local_lower_bound(agent).is_some()) {
+    let problem = split.problem();
+    if (0..problem.agents()).all(|agent| problem.local_lower_bound(agent).is_some()) {
         return true;
     }
     // Only an intercept escapes the constraint, and the losses that take one are bounded below.
     if split.prox().radius().is_finite() {
         return true;
     }
-    let total = agents.try_fold(DMatrix::zeros(d, d), |total, agent| {
-        Some(total + problem.local_quadratic(agent)?.q())
-    });
-    // A singular sum can have a positive eigenvalue by rounding, so it needs a margin.
-    let margin = 1e-9 * problem.lipschitz() * problem.agents() as f64;
-    total.is_some_and(|total| total.symmetric_eigenvalues().min() > margin)
+    has_definite_sum(problem) == Some(true)
 }
 
 /// Confirms Assumptions A to E, or says why it cannot.

@@ -8,6 +8,7 @@ use proxnet_theory::{Certificate, Guarantee};
 use serde::Deserialize;
 use serde_json::json;
 
+use crate::algorithms::refusals::require_covered;
 use crate::algorithms::{Certify, Prepared};
 use crate::failure::unknown;
 use crate::spec::{AlgorithmSpec, Setup, Tuning};
@@ -109,11 +110,8 @@ impl<'s, 'a> Picking<'s, 'a> {
         (guarantee, tuned): (Guarantee, bool),
         claims: impl FnOnce(Certifier<'a, M>) -> Certifier<'a, M> + 'a,
     ) -> Result<Prepared<'a>, Error> {
-        if tuned && self.is_safe() && !guarantee.covered {
-            return Err(Error::Unsupported(format!(
-                "there is no safe tuning, because {}",
-                guarantee.reason
-            )));
+        if tuned && self.is_safe() {
+            require_covered(&guarantee)?;
         }
         let Self { spec, setup, sum, sampling } = self;
         let start = setup.start.column_mean();

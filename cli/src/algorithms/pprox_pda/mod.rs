@@ -14,6 +14,7 @@ use serde_json::json;
 pub use self::gauge::BiasGauge;
 use self::gauge::Gauged;
 use super::{Algorithm, Certify, Knob, Prepared, ProvedRange};
+use crate::algorithms::refusals::edge_graph;
 use crate::spec::{AlgorithmSpec, Form, Setup};
 
 const CONSTANT: &str = "pprox-pda";
@@ -40,11 +41,7 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
 ];
 
 fn formulation(setup: &Setup) -> Result<Formulation<'_>, Error> {
-    let graph = || {
-        setup.network.fixed_undirected().filter(|graph| graph.nodes() > 1).ok_or_else(|| {
-            Error::Unsupported("it needs a fixed, undirected network of at least two agents".into())
-        })
-    };
+    let graph = || edge_graph(setup);
     match &setup.form {
         Form::Consensus => Formulation::consensus(&setup.problem, graph()?),
         Form::Partial { slack } => Formulation::partial(&setup.problem, graph()?, *slack),

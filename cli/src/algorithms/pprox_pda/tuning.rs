@@ -4,6 +4,7 @@ use proxnet_solvers::algorithms::PproxPda;
 use proxnet_solvers::{Error, Schedule};
 use proxnet_theory::pprox_pda::{Formulation, least_gamma, least_rho};
 
+use crate::algorithms::refusals::no_safe_tuning;
 use crate::spec::{AlgorithmSpec, Form, Setup, Tuning};
 
 /// Algorithm 2's steps shrink as 1/ρ, so its automatic ρ takes this many iterations to double.
@@ -43,13 +44,9 @@ pub(super) fn method(
     let method =
         method.with_beta(given("beta")?.unwrap_or(rho))?.with_offset(offset.unwrap_or(0))?;
     match formulation.guarantee(&method) {
-        guarantee if fills_safely && !guarantee.covered => Err(unsafe_because(&guarantee.reason)),
+        guarantee if fills_safely && !guarantee.covered => Err(no_safe_tuning(&guarantee.reason)),
         _ => Ok(method),
     }
-}
-
-fn unsafe_because(reason: &str) -> Error {
-    Error::Unsupported(format!("there is no safe tuning, because {reason}"))
 }
 
 /// The automatic ρ, unless `gamma` is too large to go with it.
@@ -83,7 +80,7 @@ fn safe(
     };
     if Schedule::first(&rho) * Schedule::first(&gamma) >= 1.0 {
         let least = 3.0 * lipschitz;
-        return Err(unsafe_because(&format!(
+        return Err(no_safe_tuning(format!(
             "(33) needs both rho and 1/gamma to be clearly above 3 L = {least:.3e}"
         )));
     }
