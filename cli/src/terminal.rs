@@ -1,8 +1,10 @@
 //! Standard output, standard error, progress bars and Ctrl-C.
 
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
@@ -41,10 +43,14 @@ pub fn print(text: &str) -> io::Result<()> {
     }
 }
 
-/// Writes a line to standard error, with the user's control characters made visible.
+/// Writes a line to standard error, with the user's control characters made visible. A line is
+/// written once, however many trials give rise to it.
 pub fn note(line: impl Display) {
-    let lines: Vec<String> = line.to_string().lines().map(printable).collect();
-    let _ = writeln!(io::stderr(), "{}", lines.join("\n"));
+    static WRITTEN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    let text = line.to_string().lines().map(printable).collect::<Vec<_>>().join("\n");
+    if WRITTEN.lock().unwrap_or_else(PoisonError::into_inner).insert(text.clone()) {
+        let _ = writeln!(io::stderr(), "{text}");
+    }
 }
 
 fn printable(text: &str) -> String {

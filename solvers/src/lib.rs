@@ -33,6 +33,7 @@ mod kernels;
 pub mod network;
 pub mod problem;
 pub mod random;
+pub mod ranks;
 pub mod run;
 mod schedule;
 pub mod second_order;

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use super::{Output, files};
 use crate::algorithms::{self, Algorithm, Knob};
+use crate::arguments::BoundsOptions;
 use crate::failure::{At, Exit, Failure};
 use crate::spec::{AlgorithmSpec, Setup, Spec};
 use crate::terminal::{columns, progress_bar};
@@ -29,7 +30,8 @@ struct Range {
     reason: Option<String>,
 }
 
-pub fn run(path: &Path, out: Option<&Path>) -> Result<Output, Failure> {
+pub fn run(options: &BoundsOptions, out: Option<&Path>) -> Result<Output, Failure> {
+    let path = &options.spec;
     let spec = Spec::read(path)?;
     let setup = spec.setup()?;
     let entries = if spec.algorithms.is_empty() {

@@ -9,6 +9,7 @@ use serde_json::json;
 use super::solved::{Keep, Solved};
 use super::{Output, files};
 use crate::algorithms;
+use crate::arguments::CompareOptions;
 use crate::failure::{At, Exit, Failure};
 use crate::spec::{Form, Spec};
 use crate::terminal::{columns, note};
@@ -24,7 +25,8 @@ const HEADER: [&str; 8] = [
     "parameters",
 ];
 
-pub fn run(path: &Path, out: &Path) -> Result<Output, Failure> {
+pub fn run(options: &CompareOptions, out: &Path) -> Result<Output, Failure> {
+    let path = &options.spec;
     let spec = Spec::read(path)?;
     if spec.algorithms.is_empty() {
         return Err("list at least one `[[algorithms]]` to compare").at(path.display());

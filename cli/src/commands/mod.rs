@@ -5,10 +5,12 @@ mod compare;
 mod files;
 mod list;
 mod report;
+mod saved;
 mod second_order;
 mod solve;
 mod solved;
 mod trace;
+mod verify;
 
 use serde_json::Value;
 
@@ -29,17 +31,15 @@ pub fn run(Arguments { command, common }: Arguments) -> Result<Output, Failure> 
         Command::Report { checks, experiments, seed } => {
             report::run(Some((&[], checks)), Some((&[], experiments)), seed.seed, reports)
         }
-        Command::Verify { ids, checks, seed } => {
-            report::run(Some((&ids, checks)), None, seed.seed, reports)
-        }
+        Command::Verify(options) => verify::run(options, reports),
         Command::Reproduce { ids, experiments, seed } => {
             report::run(None, Some((&ids, experiments)), seed.seed, reports)
         }
         Command::Solve(options) => solve::run(*options, out),
-        Command::Compare { spec } => {
-            compare::run(&spec, &out.map_or_else(|| reports.join("compare"), Into::into))
+        Command::Compare(options) => {
+            compare::run(&options, &out.map_or_else(|| reports.join("compare"), Into::into))
         }
-        Command::Bounds { spec } => bounds::run(&spec, out),
+        Command::Bounds(options) => bounds::run(&options, out),
         Command::List => list::run(out),
     }
 }

@@ -4,14 +4,10 @@ use std::path::Path;
 use std::sync::atomic::AtomicBool;
 
 use indicatif::ProgressBar;
-use proxnet_reproductions::{
-    Error, Experiment, Monitor, Options, Reproduction, Verification, write_site,
-};
-use proxnet_theory::{Claim, ClaimReport};
-use rayon::prelude::*;
+use proxnet_reproductions::{Error, Experiment, Monitor, Options, Reproduction, write_site};
 use serde_json::json;
 
-use super::{Output, files};
+use super::{Output, files, verify};
 use crate::arguments::{CheckOptions, ExperimentOptions};
 use crate::failure::{Exit, Failure, unknown};
 use crate::terminal::{columns, defer_interrupts, note, progress_bar};
@@ -25,14 +21,16 @@ pub fn run(
 ) -> Result<Output, Failure> {
     let claims = verify.map(|(ids, options)| {
         select("claim", proxnet_theory::claims(), |claim| &claim.id, ids)
-            .map(|claims| (claims, options.cases))
+            .map(|claims| (claims, options))
     });
     let claims = claims.transpose()?;
     let experiments = reproduce.map(|(ids, options)| plan(ids, options, seed)).transpose()?;
     files::prepare(out)?;
 
     let mut output = Output { text: String::new(), json: json!({}), exit: Exit::Success };
-    let verification = claims.map(|(claims, cases)| check(claims, cases, seed, &mut output));
+    let verification = claims
+        .map(|(claims, options)| verify::check(claims, &options, seed, out, &mut output))
+        .transpose()?;
     let mut reproductions = Vec::new();
     let mut stopped = Ok(());
     if let Some((experiments, options)) = experiments {
@@ -62,7 +60,7 @@ impl From<Error> for Failure {
 }
 
 /// The items that `ids` name, each by its own ID or its paper's, in catalogue order.
-fn select<T>(
+pub fn select<T>(
     kind: &str,
     items: Vec<T>,
     id_of: impl Fn(&T) -> &str,
@@ -114,42 +112,6 @@ fn plan(
     }
     experiments.iter().try_for_each(|experiment| experiment.check(&options))?;
     Ok((experiments, options))
-}
-
-fn check(claims: Vec<Claim>, cases: u32, seed: u64, output: &mut Output) -> Verification {
-    let bar = progress_bar("claims", claims.len() as u64);
-    let reports: Vec<_> = claims
-        .par_iter()
-        .with_max_len(1)
-        .map(|claim| claim.check(cases, seed))
-        .inspect(|_| bar.inc(1))
-        .collect();
-    drop(bar);
-    for report in reports.iter().filter(|report| !report.as_recorded) {
-        note(format_args!(
-            "{} is not as recorded: {}",
-            report.id,
-            report.surprise.as_deref().unwrap_or_default()
-        ));
-        output.exit = Exit::Unmet;
-    }
-    output.json["claims"] = json!(reports);
-    output.text += &claims_table(&claims, &reports);
-    Verification::new(cases, seed, claims.into_iter().zip(reports).collect())
-}
-
-fn claims_table(claims: &[Claim], reports: &[ClaimReport]) -> String {
-    let header = ["claim", "verdict", "cases", "tightest", ""].map(String::from);
-    let row = |(claim, report): (&Claim, &ClaimReport)| {
-        let verdict = if report.as_recorded {
-            report.verdict.to_string()
-        } else {
-            format!("{} (NOT AS RECORDED)", report.verdict)
-        };
-        let ratio = report.tightest_ratio.map_or_else(|| "-".into(), |ratio| format!("{ratio:.3}"));
-        [report.id.clone(), verdict, report.cases.to_string(), ratio, claim.title.clone()]
-    };
-    columns(std::iter::once(header).chain(claims.iter().zip(reports).map(row))) + "\n"
 }
 
 fn findings_table(reproductions: &[Reproduction]) -> String {

@@ -6,7 +6,7 @@ use proxnet_solvers::instruction_set;
 use serde_json::json;
 
 use super::solved::{Keep, Solved};
-use super::{Output, files, second_order};
+use super::{Output, files, saved, second_order};
 use crate::algorithms;
 use crate::arguments::{Backend, SolveOptions};
 use crate::failure::{At, Failure};
@@ -50,10 +50,7 @@ pub fn run(options: SolveOptions, out: Option<&Path>) -> Result<Output, Failure>
     let mut json = solved.json();
     json["variables"] = json!(setup.names);
     if let Some(out) = out {
-        files::write_json(out, "result.json", &json)?;
-        files::write(out, "trace.csv", solved.trace_csv().as_bytes())?;
-        files::write(out, "convergence.svg", solved.convergence_plot().to_svg().as_bytes())?;
-        note(format_args!("wrote result.json, trace.csv and convergence.svg to {}", out.display()));
+        saved::write(out, &spec, &setup, &solved, &json)?;
     }
     Ok(Output { text: describe(&solved, &setup.names), json, exit: solved.exit() })
 }

@@ -117,6 +117,10 @@ impl Spec {
         self.seed.unwrap_or(DEFAULT_SEED)
     }
 
+    pub fn set_split(&mut self, split: SplitName) {
+        self.problem.split = Some(split);
+    }
+
     pub fn is_pca(&self) -> bool {
         self.problem.loss == LossName::Pca
     }

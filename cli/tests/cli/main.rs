@@ -1,13 +1,21 @@
 //! The `proxnet` command, run as a user would.
 
+mod bounds;
 mod cases;
+mod certify;
 mod commands;
+mod compare;
 mod errors;
 mod gpda;
+mod input;
 mod nestt;
 mod pprox_pda;
+mod readme;
+mod saved;
 mod solve;
 mod sonata;
+mod tuning;
+mod verify;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

@@ -9,6 +9,7 @@ use super::{Constraint, Dataset, LinearModel, Loss, Penalty, Prox, Quadratic, Ro
 use crate::error::{Error, nonnegative, positive};
 use crate::exchange::{Model, States, worthwhile_threads};
 use crate::kernels::{distance, norm};
+use crate::ranks::Ranks;
 
 /// The agents whose terms of a sum are held in memory together.
 const AGENTS_AT_ONCE: usize = 4096;
@@ -33,13 +34,16 @@ pub struct Problem {
     pub(crate) penalised: usize,
     pub(crate) stated_lipschitz: Option<f64>,
     work: usize,
+    pub(super) ranks: Ranks,
 }
 
 impl Problem {
     /// One agent for each loss. Use `Box<dyn Loss>` to mix kinds.
     pub fn new<L: Loss + 'static>(losses: impl IntoIterator<Item = L>) -> Result<Self, Error> {
-        let losses: Vec<Box<dyn Loss>> =
-            losses.into_iter().map(|loss| Box::new(loss) as _).collect();
+        Self::of_boxes(losses.into_iter().map(|loss| Box::new(loss) as _).collect())
+    }
+
+    pub(super) fn of_boxes(losses: Vec<Box<dyn Loss>>) -> Result<Self, Error> {
         let dimension = losses.first().map_or(0, |loss| loss.dimension());
         if dimension == 0 {
             return Err(Error::Data("a problem needs at least one agent and one variable".into()));
@@ -64,6 +68,7 @@ impl Problem {
             dimension,
             penalised: dimension,
             stated_lipschitz: None,
+            ranks: Ranks::default(),
         })
     }
 
@@ -73,14 +78,18 @@ impl Problem {
         let weight = 1.0 / shards.iter().map(Vec::len).sum::<usize>() as f64;
         let losses =
             shards.par_iter().map(|rows| LinearModel::new(loss, &data.select(rows)?, weight));
-        let mut problem = Self::new(losses.collect::<Result<Vec<_>, _>>()?)?;
-        problem.penalised -= usize::from(data.has_intercept());
+        Self::new(losses.collect::<Result<Vec<_>, _>>()?)?.of_rows(loss, data.has_intercept())
+    }
+
+    /// Frees the intercept, and adds the constraint that `loss` brings.
+    pub(super) fn of_rows(mut self, loss: RowLoss, intercept: bool) -> Result<Self, Error> {
+        self.penalised -= usize::from(intercept);
         match loss {
-            RowLoss::Pca if data.has_intercept() => Err(Error::Data(
+            RowLoss::Pca if intercept => Err(Error::Data(
                 "PCA takes no intercept: an unconstrained entry would make it unbounded".into(),
             )),
-            RowLoss::Pca => problem.with_constraint(Constraint::Ball { radius: 1.0 }),
-            _ => Ok(problem),
+            RowLoss::Pca => self.with_constraint(Constraint::Ball { radius: 1.0 }),
+            _ => Ok(self),
         }
     }
 
@@ -267,20 +276,29 @@ impl Problem {
 
     /// Terms are computed on threads but added in agent order, so the bits never depend on threads.
     fn sum_over_agents(&self, length: usize, term: impl Fn(usize, &mut [f64]) + Sync) -> Vec<f64> {
-        let mut buffer = vec![0.0; self.agents().min(AGENTS_AT_ONCE) * length];
-        let mut sum = vec![0.0; length];
-        for first in (0..self.agents()).step_by(AGENTS_AT_ONCE) {
-            let terms = &mut buffer[..(self.agents() - first).min(AGENTS_AT_ONCE) * length];
+        let block = self.ranks.block(self.agents());
+        let compute = |first: usize, terms: &mut Vec<f64>| {
+            terms.resize((block.end - first).min(AGENTS_AT_ONCE) * length, 0.0);
             let fill = |(offset, out): (usize, &mut [f64])| term(first + offset, out);
             if worthwhile_threads(self) > 1 {
                 terms.par_chunks_mut(length).enumerate().for_each(fill);
             } else {
                 terms.chunks_mut(length).enumerate().for_each(fill);
             }
-            for term in terms.chunks(length) {
-                sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += term);
+        };
+        // The ranks compute their first terms at the same time, and take turns only to add them.
+        let (mut terms, mut sum) = (Vec::new(), vec![0.0; length]);
+        compute(block.start, &mut terms);
+        self.ranks.add_in_order(&mut sum, |sum| {
+            for first in block.clone().step_by(AGENTS_AT_ONCE) {
+                if first > block.start {
+                    compute(first, &mut terms);
+                }
+                for term in terms.chunks(length) {
+                    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += term);
+                }
             }
-        }
+        });
         sum
     }
 }

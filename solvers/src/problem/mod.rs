@@ -9,6 +9,7 @@ mod errors_in_variables;
 mod factorisation;
 mod fantope;
 mod features;
+mod hosted;
 mod linear_model;
 mod loss;
 mod penalty;

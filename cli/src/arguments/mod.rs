@@ -1,0 +1,83 @@
+//! The command line.
+
+mod bounds;
+mod compare;
+mod problem;
+mod report;
+mod solve;
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, value_parser};
+
+pub use self::bounds::*;
+pub use self::compare::*;
+pub use self::problem::*;
+pub use self::report::*;
+pub use self::solve::*;
+
+const EXAMPLES: &str = "Examples:
+  proxnet report
+  proxnet verify prox-pda/eq-14 --cases 10000
+  proxnet solve --data data/wdbc.csv --loss logistic --standardize --penalty l2:0.01 --graph data/karate.edges
+  proxnet compare examples/compare.toml
+
+Exit status: 0 success; 1 a run diverged or missed its tolerance, or a check came out otherwise
+than recorded; 2 bad input; 130 interrupted.";
+
+/// Solve, verify and reproduce distributed nonconvex optimisation.
+#[derive(Parser)]
+#[command(name = "proxnet", version, after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Options of every command")]
+pub struct Common {
+    /// Print one JSON document on standard output, and nothing else
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// The most threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Where files go [default: reports/latest for reports; solve and bounds write none]
+    #[arg(long, global = true, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Check every claim, rerun every experiment, and write one site
+    Report {
+        #[command(flatten)]
+        checks: CheckOptions,
+        #[command(flatten)]
+        experiments: ExperimentOptions,
+        #[command(flatten)]
+        seed: Seed,
+    },
+    /// Check claims on random instances
+    Verify(VerifyOptions),
+    /// Rerun the papers' numerical sections
+    Reproduce {
+        /// Experiments or papers, as `proxnet list` names them [default: all]
+        #[arg(value_name = "ID")]
+        ids: Vec<String>,
+        #[command(flatten)]
+        experiments: ExperimentOptions,
+        #[command(flatten)]
+        seed: Seed,
+    },
+    /// Run one algorithm on a spec or a data file
+    Solve(Box<SolveOptions>),
+    /// Run all of a spec's algorithms and plot them together
+    Compare(CompareOptions),
+    /// Show the proved parameter ranges of a spec's algorithms beside the measured edge of stability
+    Bounds(BoundsOptions),
+    /// List the algorithms, losses, penalties, topologies, claims and experiments
+    List,
+}

@@ -1,0 +1,46 @@
+//! The options of `solve`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use super::ProblemOptions;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Backend {
+    /// Threads of this process
+    Local,
+    /// Ranks of an MPI job; not in this build
+    Mpi,
+}
+
+#[derive(Args)]
+pub struct SolveOptions {
+    /// A spec, in place of --data and the options of the problem
+    #[arg(
+        value_name = "SPEC.toml",
+        required_unless_present = "data",
+        conflicts_with = "ProblemOptions"
+    )]
+    pub spec: Option<PathBuf>,
+    /// The algorithm, or which of the spec's to run [default: one that suits the problem]
+    #[arg(long, value_name = "NAME")]
+    pub algorithm: Option<String>,
+    /// Stop when stationarity and consensus error are this small; 0 runs all the iterations [default: 1e-8]
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    pub tolerance: Option<f64>,
+    /// The most iterations [default: 1000000]
+    #[arg(long, value_name = "K")]
+    pub iterations: Option<u64>,
+    /// The seed of the start and of random graphs [default: 1]
+    #[arg(long, value_name = "S")]
+    pub seed: Option<u64>,
+    /// Check the claims that apply at every iteration
+    #[arg(long)]
+    pub certify: bool,
+    /// Where the agents run
+    #[arg(long, value_enum, default_value_t = Backend::Local)]
+    pub backend: Backend,
+    #[command(flatten)]
+    pub problem: ProblemOptions,
+}

@@ -1,0 +1,1 @@
+//! `proxnet solve --certify`, and the guarantee of a run.
