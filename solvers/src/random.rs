@@ -19,6 +19,16 @@ pub fn stream(seed: u64, trial: u64, purpose: &str) -> ChaCha8Rng {
     ChaCha8Rng::from_seed(key)
 }
 
+/// The words drawn from a stream so far: the low half of the count, then the high.
+pub(crate) fn position(rng: &ChaCha8Rng) -> [u64; 2] {
+    [rng.get_word_pos() as u64, (rng.get_word_pos() >> 64) as u64]
+}
+
+/// Moves a stream to a [`position`].
+pub(crate) fn seek(rng: &mut ChaCha8Rng, [low, high]: [u64; 2]) {
+    rng.set_word_pos(u128::from(high) << 64 | u128::from(low));
+}
+
 /// Starting points with independent standard normal entries, one column for each agent.
 pub fn normal_start(dimension: usize, agents: usize, seed: u64) -> nalgebra::DMatrix<f64> {
     use rand_distr::{Distribution, StandardNormal};

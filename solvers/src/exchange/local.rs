@@ -1,41 +1,36 @@
-//! Runs a method's agents in this process, in contiguous blocks on threads.
+//! Runs a method's agents on the threads of this process, alone or as one rank of a job.
 
-use nalgebra::DMatrix;
-use rayon::prelude::*;
+use std::sync::OnceLock;
 
-use super::{Inbox, Layout, Method, Model, Oracle, Turn, worthwhile_threads};
+use nalgebra::{DMatrix, DVector};
+
+use super::halo::Halo;
+use super::hosted::{Hosted, Round, Who};
+use super::{Block, Method, Model, worthwhile_threads};
 use crate::error::{Error, finite};
 use crate::network::{Mixer, Network};
 use crate::problem::Problem;
-use crate::run::{Cost, Solver};
-
-/// What one thread owns besides its agents. Aligned, so that two threads share no cache line.
-#[repr(align(128))]
-struct Worker {
-    scratch: Vec<f64>,
-    cost: Cost,
-    failure: Option<Error>,
-}
+use crate::ranks::{Deferred, Ranks};
+use crate::run::{Cost, Snapshot, Solver};
 
 /// A method at work on a problem and a network.
 ///
-/// It uses the threads of the current rayon pool if the problem is large enough to gain. The
-/// iterates are the same to the bit for any number of threads.
+/// It uses the threads of the current rayon pool if the problem is large enough to gain. If the
+/// problem is [on ranks](crate::ranks), it moves this rank's agents, and in each round sends one
+/// message to each neighbouring rank. The iterates are the same to the bit for any number of either.
 pub struct LocalSolver<'a, M: Method<P>, P = Problem> {
-    method: M,
-    problem: &'a P,
+    hosted: Hosted<'a, M, P>,
     mixer: Mixer<'a>,
-    layout: Layout,
-    states: Vec<f64>,
-    caches: Vec<M::Cache>,
-    /// The messages for the next iteration.
+    /// Absent on one process.
+    halo: Option<Halo<'a>>,
+    /// Every agent's message for the next round, as far as this rank reads it.
     mail: Vec<f64>,
-    /// Agents publish here while others still read `mail`, so an iteration needs one join, not two.
-    next_mail: Vec<f64>,
-    workers: Vec<Worker>,
-    /// The costs that no current worker holds.
+    /// The costs that no current worker holds. Of the evaluations, it has this rank's share.
     cost: Cost,
     iteration: u64,
+    failure: Deferred,
+    /// All ranks' states, once they have been asked for at this iterate.
+    gathered: OnceLock<Vec<f64>>,
 }
 
 impl<'a, M: Method<P>, P: Model> LocalSolver<'a, M, P> {
@@ -46,7 +41,7 @@ impl<'a, M: Method<P>, P: Model> LocalSolver<'a, M, P> {
         network: &'a Network,
         start: &DMatrix<f64>,
     ) -> Result<Self, Error> {
-        let (dimension, agents) = problem.shape();
+        let ((dimension, agents), ranks) = (problem.shape(), problem.ranks());
         if network.agents() != agents {
             return Err(Error::Data(format!(
                 "the problem has {agents} agents, but the network has {}",
@@ -72,109 +67,67 @@ impl<'a, M: Method<P>, P: Model> LocalSolver<'a, M, P> {
                 "a method's state must hold its point, and its message must not be empty".into(),
             ));
         }
-        let mut states = vec![0.0; agents * layout.state];
-        for (state, point) in states
-            .chunks_exact_mut(layout.state)
-            .zip(start.as_slice().chunks_exact(dimension).cycle())
+        let mut hosted = Hosted::new(method, problem, layout, (ranks.block(agents), agents));
+        for (agent, state) in ranks.block(agents).zip(hosted.states.chunks_exact_mut(layout.state))
         {
-            state[..dimension].copy_from_slice(point);
+            state[..dimension].copy_from_slice(start.column(agent % start.ncols()).as_slice());
         }
+        hosted.set_threads(worthwhile_threads(problem));
         let mut solver = Self {
-            method,
-            problem,
+            hosted,
             mixer: Mixer::new(network, 1),
-            layout,
-            states,
-            caches: (0..agents).map(|_| M::Cache::default()).collect(),
+            halo: (!ranks.is_alone()).then(|| Halo::new(ranks, network)),
             mail: vec![0.0; agents * layout.message],
-            next_mail: vec![0.0; agents * layout.message],
-            workers: Vec::new(),
             cost: Cost::default(),
             iteration: 0,
-        }
-        .with_threads(worthwhile_threads(problem));
-        solver.take_turns(0, M::start)?;
+            failure: Deferred::default(),
+            gathered: OnceLock::new(),
+        };
+        let round = Round { iteration: 0, number: 0, rows: solver.mixer.rows() };
+        solver.hosted.take_turns(Who::All, round, &solver.mail, M::start);
+        solver.end_round()?;
+        solver.deferred_failure()?;
         Ok(solver)
     }
 
-    /// Splits the agents into at most this many blocks, whatever the size of the problem.
+    /// Splits this process's agents into at most this many shares, whatever the size of the problem.
     #[must_use]
     pub fn with_threads(mut self, threads: usize) -> Self {
-        self.cost = self.cost();
-        let agents = self.caches.len();
-        let blocks = agents.div_ceil(agents.div_ceil(threads.max(1)));
-        // The spare capacity keeps two workers' scratch off one cache line.
-        let scratch = || vec![0.0; self.layout.scratch + 16];
-        self.workers = (0..blocks)
-            .map(|_| Worker { scratch: scratch(), cost: Cost::default(), failure: None })
-            .collect();
+        self.cost = self.cost + self.hosted.cost();
+        self.hosted.set_threads(threads);
         self
     }
 
     /// An agent's whole state, as its method lays it out.
     pub fn state(&self, agent: usize) -> &[f64] {
-        &self.states[agent * self.layout.state..][..self.layout.state]
+        self.block().state(agent, &self.gathered)
     }
 
-    /// Lets every agent `act` and then publish.
-    fn take_turns(
-        &mut self,
-        round: usize,
-        act: impl Fn(&M, Turn<'_, P>, &mut M::Cache) -> Result<(), Error> + Sync,
-    ) -> Result<(), Error> {
-        let Self { method, problem, layout, mail, .. } = self;
-        let (iteration, rows) = (self.iteration, self.mixer.rows());
-        let block_size = self.caches.len().div_ceil(self.workers.len());
-        let run_block = |block: usize,
-                         worker: &mut Worker,
-                         states: &mut [f64],
-                         caches: &mut [M::Cache],
-                         outgoing: &mut [f64]| {
-            let buffers = states
-                .chunks_exact_mut(layout.state)
-                .zip(outgoing.chunks_exact_mut(layout.message));
-            for ((agent, cache), (state, message)) in
-                (block * block_size..).zip(caches).zip(buffers)
-            {
-                let (senders, weights) = rows.of(agent);
-                let turn = Turn {
-                    iteration,
-                    round,
-                    oracle: Oracle { problem: *problem, agent, cost: &mut worker.cost },
-                    inbox: Inbox {
-                        receiver: agent,
-                        senders,
-                        weights,
-                        mail,
-                        length: layout.message,
-                    },
-                    state,
-                    scratch: &mut worker.scratch[..layout.scratch],
-                };
-                // The others still move, so that what a failure leaves does not depend on the blocks.
-                if let Err(error) = act(method, turn, cache) {
-                    worker.failure.get_or_insert(error);
-                }
-                method.publish(state, message);
-            }
-        };
-        if let [worker] = &mut self.workers[..] {
-            run_block(0, worker, &mut self.states, &mut self.caches, &mut self.next_mail);
+    pub(crate) fn block(&self) -> Block<'_> {
+        let Hosted { problem, states, layout, .. } = &self.hosted;
+        Block { ranks: problem.ranks(), shape: problem.shape(), states, length: layout.state }
+    }
+
+    fn round(&mut self, number: usize) -> Result<(), Error> {
+        let Self { hosted, mail, .. } = self;
+        let round = Round { iteration: self.iteration, number, rows: self.mixer.rows() };
+        let length = hosted.layout.message;
+        self.cost.rounds += 1;
+        self.cost.floats_sent += (round.rows.links() * length) as u64;
+        let mut update = |who, mail: &[f64]| hosted.take_turns(who, round, mail, M::update);
+        if let Some(halo) = &mut self.halo {
+            halo.deliver(mail, length, |mail| update(Who::Inner, mail));
+            update(Who::Border, mail);
         } else {
-            let states = self.states.par_chunks_mut(block_size * layout.state);
-            let outgoing = self.next_mail.par_chunks_mut(block_size * layout.message);
-            (&mut self.workers, states, self.caches.par_chunks_mut(block_size), outgoing)
-                .into_par_iter()
-                .enumerate()
-                .for_each(|(block, (worker, states, caches, outgoing))| {
-                    run_block(block, worker, states, caches, outgoing)
-                });
+            update(Who::All, mail);
         }
-        std::mem::swap(&mut self.mail, &mut self.next_mail);
-        self.workers
-            .iter_mut()
-            .fold(None, |first, worker| first.or(worker.failure.take()))
-            .map_or(Ok(()), Err)
+        self.end_round()
+    }
+
+    fn end_round(&mut self) -> Result<(), Error> {
+        std::mem::swap(&mut self.mail, &mut self.hosted.published);
+        let ended = self.hosted.end_round();
+        self.failure.keep(self.hosted.problem.ranks(), self.iteration, ended)
     }
 }
 
@@ -182,11 +135,11 @@ impl<M: Method<P>, P: Model> Solver for LocalSolver<'_, M, P> {
     fn step(&mut self) -> Result<(), Error> {
         self.iteration += 1;
         self.mixer.seek(self.iteration);
-        (0..self.layout.rounds).try_for_each(|round| {
-            self.cost.rounds += 1;
-            self.cost.floats_sent += (self.mixer.rows().links() * self.layout.message) as u64;
-            self.take_turns(round, M::update)
-        })
+        if let Some(halo) = &mut self.halo {
+            halo.seek(self.iteration, self.mixer.rows());
+            self.gathered.take();
+        }
+        (0..self.hosted.layout.rounds).try_for_each(|number| self.round(number))
     }
 
     fn iteration(&self) -> u64 {
@@ -194,30 +147,61 @@ impl<M: Method<P>, P: Model> Solver for LocalSolver<'_, M, P> {
     }
 
     fn agents(&self) -> usize {
-        self.caches.len()
+        self.hosted.problem.shape().1
     }
 
     fn point(&self, agent: usize) -> &[f64] {
-        &self.state(agent)[..self.problem.shape().0]
+        &self.state(agent)[..self.hosted.problem.shape().0]
     }
 
     fn objective(&self) -> f64 {
-        self.problem
-            .objective_at(self.solution().as_slice(), self.states.chunks_exact(self.layout.state))
+        self.hosted.problem.objective_at(self.solution().as_slice(), self.block().states())
     }
 
     fn stationarity(&self) -> f64 {
-        self.problem.stationarity_at(
-            self.solution().as_slice(),
-            self.states.chunks_exact(self.layout.state),
-        )
+        self.hosted.problem.stationarity_at(self.solution().as_slice(), self.block().states())
     }
 
     fn cost(&self) -> Cost {
-        self.workers.iter().fold(self.cost, |total, worker| total + worker.cost)
+        (self.cost + self.hosted.cost()).with_all_evaluations(self.ranks())
     }
 
     fn threads(&self) -> usize {
-        self.workers.len()
+        self.hosted.threads()
+    }
+
+    fn solution(&self) -> DVector<f64> {
+        self.block().mean()
+    }
+
+    fn consensus_error(&self) -> f64 {
+        self.block().largest_distance(self.solution().as_slice())
+    }
+
+    fn has_diverged(&self) -> bool {
+        self.block().has_diverged()
+    }
+
+    fn ranks(&self) -> &Ranks {
+        self.hosted.problem.ranks()
+    }
+
+    fn deferred_failure(&mut self) -> Result<(), Error> {
+        self.failure.reveal(self.hosted.problem.ranks(), self.iteration)
+    }
+
+    /// The agents' states, in order. Their messages follow from those.
+    fn snapshot(&self) -> Result<Snapshot, Error> {
+        let (iteration, cost, numbers) = (self.iteration, self.cost(), self.block().gather());
+        Ok(Snapshot { iteration, cost, numbers, counters: Vec::new() })
+    }
+
+    fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Error> {
+        snapshot.fits(self.agents() * self.hosted.layout.state, 0)?;
+        self.hosted.restore(&snapshot.numbers);
+        self.cost = snapshot.cost.share_of(self.ranks());
+        self.iteration = snapshot.iteration;
+        self.gathered.take();
+        self.end_round()
     }
 }

@@ -38,12 +38,16 @@
 //! # Ok::<(), Error>(())
 //! ```
 
+mod block;
+mod halo;
+mod hosted;
 mod inbox;
 mod local;
 mod method;
 mod model;
 mod oracle;
 
+pub(crate) use block::Block;
 pub use inbox::Inbox;
 pub use local::LocalSolver;
 pub use method::{Layout, Method, Turn};

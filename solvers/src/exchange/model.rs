@@ -1,10 +1,12 @@
 //! What the exchange needs to know of a problem.
 
+use crate::ranks::Ranks;
+
 /// Below this much work in an iteration, about 15 µs of it, handing agents to threads costs more
 /// than it saves.
 const PARALLEL_WORK: usize = 100_000;
 
-/// Every agent's state, in order.
+/// The state of every agent of this process, in order.
 pub type States<'a> = std::slice::ChunksExact<'a, f64>;
 
 /// A problem that agents solve together. Not exported, so only this crate's problems implement it.
@@ -14,6 +16,11 @@ pub trait Model: Sync {
 
     /// Roughly the multiplications in one gradient of every agent.
     fn work(&self) -> usize;
+
+    /// The processes that host its agents.
+    fn ranks(&self) -> &Ranks {
+        Ranks::ALONE
+    }
 
     /// Whether it has terms that a method for smooth problems would ignore.
     fn needs_prox(&self) -> bool {
@@ -31,7 +38,7 @@ pub trait Model: Sync {
 pub(crate) fn worthwhile_threads(problem: &impl Model) -> usize {
     let (dimension, agents) = problem.shape();
     let mixing = agents * (200 + 20 * dimension);
-    if problem.work() + mixing < PARALLEL_WORK {
+    if (problem.work() + mixing) / problem.ranks().size() < PARALLEL_WORK {
         1
     } else {
         rayon::current_num_threads().min(agents)

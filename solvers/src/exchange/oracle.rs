@@ -38,7 +38,7 @@ impl Oracle<'_, Problem> {
     /// Overwrites `out` with ∇f_i(x).
     pub fn gradient(&mut self, x: &[f64], out: &mut [f64]) {
         self.cost.gradient_evaluations += 1;
-        self.problem.local_gradient(self.agent, x, out);
+        self.problem.own_gradient(self.agent, x, out);
     }
 
     /// A Lipschitz constant of ∇f_i.
@@ -53,10 +53,10 @@ impl Oracle<'_, Problem> {
 
     pub(crate) fn profile(&self) -> Profile {
         Profile {
-            quadratic: self.problem.local_quadratic(self.agent),
+            quadratic: self.problem.own_quadratic(self.agent),
             lipschitz: self.lipschitz(),
             weak_convexity: self.problem.local_weak_convexity(self.agent),
-            value_at_origin: self.problem.local_value(self.agent, &vec![0.0; self.dimension()]),
+            value_at_origin: self.problem.own_value(self.agent, &vec![0.0; self.dimension()]),
         }
     }
 }

@@ -13,8 +13,8 @@ use std::sync::OnceLock;
 use sprs::CsMat;
 
 pub use graph::Graph;
-pub(crate) use mixer::Mixer;
 use mixer::Randomness;
+pub(crate) use mixer::{Mixer, Rows};
 pub use spectrum::{MixingSpectrum, Spectrum};
 pub use weights::Weights;
 
@@ -150,7 +150,13 @@ impl Network {
         }
     }
 
-    fn position(&self, iteration: u64) -> usize {
+    /// The number of stored graphs.
+    pub(crate) fn period(&self) -> usize {
+        self.graphs.len()
+    }
+
+    /// The stored graph that produces iterate `iteration`.
+    pub(crate) fn position(&self, iteration: u64) -> usize {
         (iteration.saturating_sub(1) % self.graphs.len() as u64) as usize
     }
 

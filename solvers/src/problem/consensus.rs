@@ -5,14 +5,12 @@ use std::fmt;
 use rayon::prelude::*;
 
 use super::constraint::Set;
+use super::hosted::is_single_row;
 use super::{Constraint, Dataset, LinearModel, Loss, Penalty, Prox, Quadratic, RowLoss};
 use crate::error::{Error, nonnegative, positive};
-use crate::exchange::{Model, States, worthwhile_threads};
+use crate::exchange::{Model, States};
 use crate::kernels::{distance, norm};
 use crate::ranks::Ranks;
-
-/// The agents whose terms of a sum are held in memory together.
-const AGENTS_AT_ONCE: usize = 4096;
 
 /// Minimise Σ loss_i(x) + penalty(x) on a constraint set.
 ///
@@ -34,6 +32,8 @@ pub struct Problem {
     pub(crate) penalised: usize,
     pub(crate) stated_lipschitz: Option<f64>,
     work: usize,
+    /// Whether every loss is that of one row.
+    pub(crate) single_rows: bool,
     pub(super) ranks: Ranks,
 }
 
@@ -59,6 +59,7 @@ impl Problem {
         }
         Ok(Self {
             work: losses.iter().map(|loss| loss.work()).sum(),
+            single_rows: losses.iter().all(is_single_row),
             own_penalties: losses.iter().map(|_| None).collect(),
             losses,
             common_penalty: None,
@@ -191,6 +192,11 @@ impl Problem {
 
     /// f_i(x) + h_i(x), without the indicators of the sets.
     pub fn local_value(&self, agent: usize, x: &[f64]) -> f64 {
+        self.ranks.announce(self.host(agent), || self.own_value(agent, x))
+    }
+
+    /// Like the other `own_` methods, it is for an agent of this rank, and is not collective.
+    pub(crate) fn own_value(&self, agent: usize, x: &[f64]) -> f64 {
         let penalties = self
             .penalties(agent)
             .map(|(factor, penalty)| factor * penalty.value(&x[..self.penalised]));
@@ -199,6 +205,10 @@ impl Problem {
 
     /// Overwrites `out` with ∇f_i(x).
     pub fn local_gradient(&self, agent: usize, x: &[f64], out: &mut [f64]) {
+        self.fill_at_host(agent, out, |out| self.own_gradient(agent, x, out));
+    }
+
+    pub(crate) fn own_gradient(&self, agent: usize, x: &[f64], out: &mut [f64]) {
         self.losses[agent].gradient(x, out);
         for (factor, penalty) in self.penalties(agent) {
             penalty.add_gradient(factor, &x[..self.penalised], &mut out[..self.penalised]);
@@ -233,6 +243,10 @@ impl Problem {
 
     /// f_i up to a constant, if its loss and penalties are all quadratic.
     pub fn local_quadratic(&self, agent: usize) -> Option<Quadratic> {
+        self.quadratic_at_host(agent, || self.own_quadratic(agent))
+    }
+
+    pub(crate) fn own_quadratic(&self, agent: usize) -> Option<Quadratic> {
         let ridges =
             self.penalties(agent).map(|(factor, penalty)| Some(factor * penalty.ridge_weight()?));
         let ridge = ridges.sum::<Option<f64>>()?;
@@ -254,12 +268,12 @@ impl Problem {
 
     /// Σ f_i(x) + h_i(x), without the indicators of the sets.
     pub fn objective(&self, x: &[f64]) -> f64 {
-        self.sum_over_agents(1, |agent, out| out[0] = self.local_value(agent, x))[0]
+        self.sum_over_agents(1, |agent, out| out[0] = self.own_value(agent, x))[0]
     }
 
     /// Σ ∇f_i(x).
     pub fn gradient(&self, x: &[f64]) -> Vec<f64> {
-        self.sum_over_agents(self.dimension, |agent, out| self.local_gradient(agent, x, out))
+        self.sum_over_agents(self.dimension, |agent, out| self.own_gradient(agent, x, out))
     }
 
     /// ‖x − prox(x − Σ ∇f_i(x))‖, with a unit step; on a smooth problem, the norm of the gradient.
@@ -272,34 +286,6 @@ impl Problem {
             x.iter().zip(&gradient).map(|(x, gradient)| x - gradient).collect();
         prox.apply(1.0, &mut moved, &mut gradient);
         distance(x, &moved)
-    }
-
-    /// Terms are computed on threads but added in agent order, so the bits never depend on threads.
-    fn sum_over_agents(&self, length: usize, term: impl Fn(usize, &mut [f64]) + Sync) -> Vec<f64> {
-        let block = self.ranks.block(self.agents());
-        let compute = |first: usize, terms: &mut Vec<f64>| {
-            terms.resize((block.end - first).min(AGENTS_AT_ONCE) * length, 0.0);
-            let fill = |(offset, out): (usize, &mut [f64])| term(first + offset, out);
-            if worthwhile_threads(self) > 1 {
-                terms.par_chunks_mut(length).enumerate().for_each(fill);
-            } else {
-                terms.chunks_mut(length).enumerate().for_each(fill);
-            }
-        };
-        // The ranks compute their first terms at the same time, and take turns only to add them.
-        let (mut terms, mut sum) = (Vec::new(), vec![0.0; length]);
-        compute(block.start, &mut terms);
-        self.ranks.add_in_order(&mut sum, |sum| {
-            for first in block.clone().step_by(AGENTS_AT_ONCE) {
-                if first > block.start {
-                    compute(first, &mut terms);
-                }
-                for term in terms.chunks(length) {
-                    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += term);
-                }
-            }
-        });
-        sum
     }
 }
 
@@ -319,6 +305,10 @@ impl Model for Problem {
 
     fn work(&self) -> usize {
         self.work
+    }
+
+    fn ranks(&self) -> &Ranks {
+        &self.ranks
     }
 
     fn needs_prox(&self) -> bool {

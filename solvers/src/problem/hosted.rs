@@ -1,11 +1,20 @@
 //! Problems whose losses are spread over ranks.
 
+use nalgebra::DMatrix;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Dataset, LinearModel, Loss, Problem, RowLoss};
+use super::{Dataset, LinearModel, Loss, Problem, Quadratic, RowLoss};
 use crate::Error;
+use crate::exchange::worthwhile_threads;
 use crate::ranks::Ranks;
+
+/// The agents whose terms of a sum are held in memory together.
+const AGENTS_AT_ONCE: usize = 4096;
+
+pub(super) fn is_single_row(loss: &impl Loss) -> bool {
+    loss.as_linear_model().is_some_and(|model| model.design.rows() == 1)
+}
 
 /// What every rank knows of a loss that another rank holds.
 #[derive(Serialize, Deserialize)]
@@ -66,7 +75,7 @@ impl Problem {
         ranks: &Ranks,
         losses: impl IntoIterator<Item = L>,
     ) -> Result<Self, Error> {
-        if ranks.size() == 1 {
+        if ranks.is_alone() {
             return Self::new(losses);
         }
         let own: Vec<L> = losses.into_iter().collect();
@@ -75,11 +84,12 @@ impl Problem {
         if (0..ranks.size()).any(|rank| blocks[rank].len() != ranks.block_of(rank, agents).len()) {
             return Err(Error::Data("each rank must give the losses of its own block".into()));
         }
+        let [other_losses] = ranks.any([!own.iter().all(is_single_row)]);
         let mut all: Vec<Box<dyn Loss>> =
             blocks.into_iter().flatten().map(|loss| Box::new(loss) as _).collect();
         all.splice(ranks.block(agents), own.into_iter().map(|loss| Box::new(loss) as _));
         let mut problem = Self::of_boxes(all)?;
-        problem.ranks = ranks.clone();
+        (problem.ranks, problem.single_rows) = (ranks.clone(), !other_losses);
         Ok(problem)
     }
 
@@ -97,5 +107,71 @@ impl Problem {
     /// The processes that hold the losses.
     pub fn ranks(&self) -> &Ranks {
         &self.ranks
+    }
+
+    pub(crate) fn host(&self, agent: usize) -> usize {
+        assert!(agent < self.agents(), "there is no agent {agent}");
+        if self.ranks.is_alone() { 0 } else { self.ranks.host(agent, self.agents()) }
+    }
+
+    /// The agent's host will `fill` `out`, and the other ranks get a copy.
+    pub(crate) fn fill_at_host(
+        &self,
+        agent: usize,
+        out: &mut [f64],
+        fill: impl FnOnce(&mut [f64]),
+    ) {
+        let host = self.host(agent);
+        if host == self.ranks.rank() {
+            fill(out);
+        }
+        self.ranks.broadcast(host, out);
+    }
+
+    /// What `quadratic` gives on the agent's host.
+    pub(super) fn quadratic_at_host(
+        &self,
+        agent: usize,
+        quadratic: impl FnOnce() -> Option<Quadratic>,
+    ) -> Option<Quadratic> {
+        if self.ranks.is_alone() {
+            return quadratic();
+        }
+        let terms = |f: Quadratic| (f.q().as_slice().to_vec(), f.c().as_slice().to_vec());
+        let (q, c) = self.ranks.announce(self.host(agent), || quadratic().map(terms))?;
+        Quadratic::new(DMatrix::from_vec(c.len(), c.len(), q), c.into()).ok()
+    }
+
+    /// Each rank computes its own agents' terms, on threads. They are added in the order of the
+    /// agents, so the bits depend on neither.
+    pub(crate) fn sum_over_agents(
+        &self,
+        length: usize,
+        term: impl Fn(usize, &mut [f64]) + Sync,
+    ) -> Vec<f64> {
+        let block = self.ranks.block(self.agents());
+        let compute = |first: usize, terms: &mut Vec<f64>| {
+            terms.resize((block.end - first).min(AGENTS_AT_ONCE) * length, 0.0);
+            let fill = |(offset, out): (usize, &mut [f64])| term(first + offset, out);
+            if worthwhile_threads(self) > 1 {
+                terms.par_chunks_mut(length).enumerate().for_each(fill);
+            } else {
+                terms.chunks_mut(length).enumerate().for_each(fill);
+            }
+        };
+        // The ranks compute their first terms at the same time, and take turns only to add them.
+        let (mut terms, mut sum) = (Vec::new(), vec![0.0; length]);
+        compute(block.start, &mut terms);
+        self.ranks.add_in_order(&mut sum, |sum| {
+            for first in block.clone().step_by(AGENTS_AT_ONCE) {
+                if first > block.start {
+                    compute(first, &mut terms);
+                }
+                for term in terms.chunks(length) {
+                    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += term);
+                }
+            }
+        });
+        sum
     }
 }

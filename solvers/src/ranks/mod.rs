@@ -1,8 +1,35 @@
 //! The processes that share a problem's agents.
 //!
-//! Every rank runs the same program, and hosts a [block](Ranks::block) of the agents. A
-//! *collective* function must be called by all ranks, in the same order, from one thread at a time.
+//! Every rank runs the same program, and hosts a [block](Ranks::block) of the agents. A solver of a
+//! problem [on ranks](crate::problem::Problem::on_ranks) moves only those, and gives the iterates of
+//! one process to the bit.
+//!
+//! A *collective* function must be called by all ranks, in the same order, from one thread at a
+//! time. Every evaluation of such a problem is one, and so is every method of its solvers that
+//! steps, measures or shows a point.
+//!
+//! ```
+//! use proxnet_solvers::algorithms::Extra;
+//! use proxnet_solvers::nalgebra::{dmatrix, dvector};
+//! use proxnet_solvers::network::{Graph, Network};
+//! use proxnet_solvers::problem::{Problem, Quadratic};
+//! use proxnet_solvers::{Error, exchange::LocalSolver, ranks::Ranks, run::Run};
+//!
+//! let program = |ranks: Ranks| -> Result<f64, Error> {
+//!     let own = ranks.block(5).map(|i| Quadratic::new(dmatrix![1.0], dvector![-(i as f64)]));
+//!     let problem = Problem::on_ranks(&ranks, own.collect::<Result<Vec<_>, _>>()?)?;
+//!     let network = Network::new(Graph::ring(5)?)?;
+//!     let mut solver = LocalSolver::new(Extra::new(0.3)?, &problem, &network, &dmatrix![0.0])?;
+//!     Ok(Run::default().solve(&mut solver)?.solution[0])
+//! };
+//! assert_eq!(Ranks::on_threads(3, program), vec![program(Ranks::default()); 3]);
+//! ```
 
+mod collectives;
+mod deferred;
+mod messages;
+#[cfg(feature = "mpi")]
+mod mpi;
 mod threads;
 mod transport;
 
@@ -10,24 +37,46 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-
+pub(crate) use deferred::Deferred;
+use messages::Counters;
+pub use messages::Traffic;
 pub(crate) use transport::{Parcel, Transport};
+
+#[cfg(feature = "mpi")]
+pub use self::mpi::Mpi;
 
 /// One process's place among those of a job. By default it is the only one.
 #[derive(Clone, Default)]
-pub struct Ranks(Option<Arc<dyn Transport>>);
+pub struct Ranks(Option<Arc<Job>>);
+
+/// Several processes.
+struct Job {
+    rank: usize,
+    size: usize,
+    transport: Box<dyn Transport>,
+    counters: Counters,
+}
 
 impl Ranks {
+    pub(crate) const ALONE: &Self = &Self(None);
+
+    fn new(rank: usize, size: usize, transport: impl Transport + 'static) -> Self {
+        let job = Job { rank, size, transport: Box::new(transport), counters: Counters::default() };
+        Self((size > 1).then(|| Arc::new(job)))
+    }
+
     /// This process's number, from 0.
     pub fn rank(&self) -> usize {
-        self.0.as_ref().map_or(0, |transport| transport.rank())
+        self.0.as_ref().map_or(0, |job| job.rank)
     }
 
     /// The number of processes.
     pub fn size(&self) -> usize {
-        self.0.as_ref().map_or(1, |transport| transport.size())
+        self.0.as_ref().map_or(1, |job| job.size)
+    }
+
+    pub(crate) fn is_alone(&self) -> bool {
+        self.0.is_none()
     }
 
     /// The agents that this rank hosts, of `agents` in all. The blocks follow the order of the
@@ -42,40 +91,10 @@ impl Ranks {
         first(rank)..first(rank + 1)
     }
 
-    /// Every rank's `value`, in order. Collective.
-    ///
-    /// # Panics
-    /// If the ranks give different types, or one that needs a self-describing format, such as an
-    /// untagged enum.
-    pub fn gather<T: Serialize + DeserializeOwned>(&self, value: T) -> Vec<T> {
-        let Some(transport) = &self.0 else { return vec![value] };
-        let bytes = postcard::to_allocvec(&value).expect("a value of plain data");
-        let decode = |bytes: Vec<u8>| postcard::from_bytes(&bytes).expect("the ranks are in step");
-        transport.gather(&bytes).into_iter().map(decode).collect()
-    }
-
-    /// Fails on every rank if `result` is an error on any, with the message of the first such.
-    /// Collective.
-    pub fn agree<T>(&self, result: Result<T, impl fmt::Display>) -> Result<T, String> {
-        let result = result.map_err(|cause| cause.to_string());
-        let failures = self.gather(result.as_ref().err().cloned());
-        failures.into_iter().flatten().next().map_or(result, Err)
-    }
-
-    /// Overwrites `sum` with the sum of all agents' terms, where `add` adds this rank's to it.
-    /// The ranks take turns, so the order of the terms is that of one process. Collective.
-    pub(crate) fn add_in_order(&self, sum: &mut [f64], add: impl FnOnce(&mut [f64])) {
-        sum.fill(0.0);
-        let Some(transport) = &self.0 else { return add(sum) };
-        let (rank, last) = (self.rank(), self.size() - 1);
-        if rank > 0 {
-            transport.receive(rank - 1, sum);
-        }
-        add(sum);
-        if rank < last {
-            transport.send(rank + 1, sum);
-        }
-        transport.broadcast(last, sum);
+    /// The rank whose block holds `agent`.
+    pub(crate) fn host(&self, agent: usize, agents: usize) -> usize {
+        let (short, longer) = (agents / self.size(), agents % self.size());
+        if agent < longer * (short + 1) { agent / (short + 1) } else { (agent - longer) / short }
     }
 }
 

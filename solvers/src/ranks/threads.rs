@@ -1,7 +1,7 @@
 //! Ranks that are threads of one process.
 
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use super::{Parcel, Ranks, Transport};
 
@@ -24,7 +24,14 @@ impl Ranks {
             ends[to].from.push(Mutex::new(receiver));
         }
         std::thread::scope(|scope| {
-            let start = |end| scope.spawn(|| program(Self(Some(Arc::new(end)))));
+            let start = |end: Channels| {
+                // A rank that waits for a message must not hold up the threads of another.
+                let pool =
+                    rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads());
+                let pool = pool.build().expect("the system starts threads");
+                let program = &program;
+                scope.spawn(move || pool.install(|| program(Self::new(end.rank, size, end))))
+            };
             let threads: Vec<_> = ends.into_iter().map(start).collect();
             let results = threads.into_iter().map(|thread| thread.join());
             results.map(|result| result.unwrap_or_else(|p| std::panic::resume_unwind(p))).collect()
@@ -51,24 +58,25 @@ impl Channels {
 }
 
 impl Transport for Channels {
-    fn rank(&self) -> usize {
-        self.rank
-    }
-
-    fn size(&self) -> usize {
-        self.to.len()
-    }
-
     fn gather(&self, bytes: &[u8]) -> Vec<Vec<u8>> {
-        (0..self.size()).for_each(|to| self.post(to, bytes.to_vec()));
-        (0..self.size()).map(|from| self.take(from)).collect()
+        (0..self.to.len()).for_each(|to| self.post(to, bytes.to_vec()));
+        (0..self.to.len()).map(|from| self.take(from)).collect()
     }
 
     fn broadcast(&self, root: usize, numbers: &mut [f64]) {
         if self.rank == root {
-            (0..self.size()).for_each(|to| self.send(to, numbers));
+            (0..self.to.len()).for_each(|to| self.send(to, numbers));
         }
         self.receive(root, numbers);
+    }
+
+    fn maximum(&self, values: &mut [u64]) {
+        let own: Vec<u8> = values.iter().flat_map(|value| value.to_le_bytes()).collect();
+        for theirs in self.gather(&own) {
+            for (value, bytes) in values.iter_mut().zip(theirs.as_chunks().0) {
+                *value = u64::from_le_bytes(*bytes).max(*value);
+            }
+        }
     }
 
     fn send(&self, to: usize, numbers: &[f64]) {
@@ -84,11 +92,11 @@ impl Transport for Channels {
     }
 
     fn exchange(&self, outgoing: &[Parcel], incoming: &mut [Parcel], meanwhile: &mut dyn FnMut()) {
-        for parcel in outgoing.iter().filter(|parcel| !parcel.numbers.is_empty()) {
+        for parcel in outgoing {
             self.send(parcel.rank, &parcel.numbers);
         }
         meanwhile();
-        for parcel in incoming.iter_mut().filter(|parcel| !parcel.numbers.is_empty()) {
+        for parcel in incoming {
             self.receive(parcel.rank, &mut parcel.numbers);
         }
     }

@@ -4,7 +4,8 @@ use std::num::NonZeroU64;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::{CHECK_INTERVAL, Outcome, Record, Solver, Status};
+use super::saving::{Save, Saver};
+use super::{CHECK_INTERVAL, Checkpoint, Outcome, Record, Solver, Status};
 use crate::error::{Error, nonnegative};
 
 /// The default budget, in tests for a stop.
@@ -12,9 +13,6 @@ const DEFAULT_CHECKS: u64 = 100_000;
 
 /// A thinning trace has at most this many records between two tests for a stop.
 const RECORDS_PER_CHECK: u64 = 40;
-
-/// Beyond this an iterate has diverged, though its square is still finite.
-const DIVERGENCE: f64 = 1e100;
 
 /// Which iterates enter the trace. The last always does.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -63,6 +61,8 @@ pub struct Run<'a> {
     recording: Recording,
     interrupt: Option<&'a AtomicBool>,
     progress: Option<&'a (dyn Fn(Progress) + Sync)>,
+    saving: Option<(Option<Duration>, Save<'a>)>,
+    resumed: Option<&'a Checkpoint>,
 }
 
 impl Default for Run<'_> {
@@ -74,6 +74,8 @@ impl Default for Run<'_> {
             recording: Recording::Last,
             interrupt: None,
             progress: None,
+            saving: None,
+            resumed: None,
         }
     }
 }
@@ -105,7 +107,7 @@ impl<'a> Run<'a> {
         Self { recording, ..self }
     }
 
-    /// Stops after the current step once `flag` is set.
+    /// Stops after the current step once `flag` is set; on several ranks, at the next test for a stop.
     pub fn interrupt(self, flag: &'a AtomicBool) -> Self {
         Self { interrupt: Some(flag), ..self }
     }
@@ -113,6 +115,19 @@ impl<'a> Run<'a> {
     /// Calls `progress` once in each check interval.
     pub fn progress(self, progress: &'a (dyn Fn(Progress) + Sync)) -> Self {
         Self { progress: Some(progress), ..self }
+    }
+
+    /// Hands a checkpoint to `save` at the start, at a test for a stop once in each `period`, and at
+    /// the end unless the run diverged or failed. Without a period, it is a second, or as much more
+    /// as keeps saving under 2% of the time. Every rank gets the whole checkpoint.
+    pub fn saving(self, period: Option<Duration>, save: &'a (dyn Fn(Checkpoint) + Sync)) -> Self {
+        Self { saving: Some((period, save)), ..self }
+    }
+
+    /// First [restores](Solver::restore) the solver from `checkpoint`, and continues its trace and
+    /// its time in steps. A time limit counts from the resumption.
+    pub fn resume(self, checkpoint: &'a Checkpoint) -> Self {
+        Self { resumed: Some(checkpoint), ..self }
     }
 
     /// Steps `solver` until there is a reason to stop. Only invalid settings are an error.
@@ -127,32 +142,56 @@ impl<'a> Run<'a> {
         observer: impl FnMut(&S) + Send,
     ) -> Result<Outcome, Error> {
         nonnegative("tolerance", self.tolerance)?;
+        if let Some(checkpoint) = self.resumed {
+            solver.restore(&checkpoint.snapshot)?;
+        }
         // Entering the pool costs more than a small step, so the whole loop runs inside it.
-        Ok(if solver.threads() > 1 {
+        if solver.threads() > 1 {
             rayon::scope(|_| self.drive(solver, observer))
         } else {
             self.drive(solver, observer)
-        })
+        }
     }
 
-    fn drive<S: Solver + ?Sized>(&self, solver: &mut S, mut observer: impl FnMut(&S)) -> Outcome {
-        let began = Instant::now();
+    fn drive<S: Solver + ?Sized>(
+        &self,
+        solver: &mut S,
+        mut observer: impl FnMut(&S),
+    ) -> Result<Outcome, Error> {
+        let (began, ranks) = (Instant::now(), solver.ranks().clone());
         let (budget, interval) = (self.budget(solver), check_interval(solver));
-        let mut stepping = Stopwatch::default();
+        let mut saver = self.saving.map(Saver::new);
+        let (mut trace, mut stepping) = self.history();
         let mut next_check = solver.iteration().next_multiple_of(interval).min(budget);
-        let mut trace = Vec::new();
-        let mut next_record = if self.recording == Recording::Last { u64::MAX } else { 0 };
-        let mut failure = None;
-        let status = loop {
+        let mut next_record = match trace.last() {
+            _ if self.recording == Recording::Last => u64::MAX,
+            last => last.map_or(0, |last| self.recording.after(last.iteration, interval)),
+        };
+        let is_interrupted = || self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed));
+        let ended = loop {
             observer(solver);
-            if self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-                break Status::Interrupted;
+            if ranks.is_alone() && is_interrupted() {
+                break Ok(Status::Interrupted);
             }
             let iteration = solver.iteration();
             if iteration >= next_check {
                 stepping.stop();
-                if let Some(status) = self.reason_to_stop(solver, iteration >= budget, began) {
-                    break status;
+                if let Err(error) = solver.deferred_failure() {
+                    break Err(error);
+                }
+                // What depends on a rank's own clock or signals holds for all if it holds for one.
+                let [interrupted, late, due] = ranks.any([
+                    is_interrupted(),
+                    began.elapsed() >= self.time_limit,
+                    saver.as_ref().is_some_and(Saver::is_due),
+                ]);
+                let stop = self.reason_to_stop(solver, iteration >= budget);
+                let stop = stop.or(interrupted.then_some(Status::Interrupted));
+                if let Some(status) = stop.or(late.then_some(Status::TimeLimit)) {
+                    break Ok(status);
+                }
+                if let Some(saver) = saver.as_mut().filter(|_| due) {
+                    saver.save(solver, &trace, stepping.total)?;
                 }
                 next_check = iteration.saturating_add(interval).min(budget);
             }
@@ -167,38 +206,49 @@ impl<'a> Run<'a> {
                 stepping.stop();
             }
             if let Err(error) = stepped {
-                failure = Some(error);
-                break if has_diverged(solver) { Status::Diverged } else { Status::StepFailed };
+                break Err(error);
             }
         };
-        let last = record(solver, stepping.stop());
+        let stepping = stepping.stop();
+        let status = match ended {
+            Ok(status) => status,
+            Err(_) if solver.has_diverged() => Status::Diverged,
+            Err(_) => Status::StepFailed,
+        };
+        if let Some(saver) = saver.as_mut().filter(|_| ended.is_ok() && !solver.has_diverged()) {
+            saver.save(solver, &trace, stepping)?;
+        }
+        let last = record(solver, stepping);
         trace.push(last);
-        Outcome { status, solution: solver.solution(), last, trace, failure }
+        Ok(Outcome { status, solution: solver.solution(), last, trace, failure: ended.err() })
     }
 
-    fn reason_to_stop<S: Solver + ?Sized>(
-        &self,
-        solver: &S,
-        exhausted: bool,
-        began: Instant,
-    ) -> Option<Status> {
-        let iteration = solver.iteration();
-        if has_diverged(solver) {
+    /// The trace and the time in steps with which a run begins.
+    fn history(&self) -> (Vec<Record>, Stopwatch) {
+        let Some(Checkpoint { trace, seconds, .. }) = self.resumed else {
+            return Default::default();
+        };
+        let total = Duration::try_from_secs_f64(*seconds).unwrap_or_default();
+        (trace.clone(), Stopwatch { total, since: None })
+    }
+
+    /// A reason that lies in the iterate itself.
+    fn reason_to_stop<S: Solver + ?Sized>(&self, solver: &S, exhausted: bool) -> Option<Status> {
+        if solver.has_diverged() {
             return Some(Status::Diverged);
         }
         let measures =
             (self.tolerance > 0.0).then(|| [solver.stationarity(), solver.consensus_error()]);
         if let Some(progress) = self.progress {
-            progress(Progress { iteration, residual: measures.map(|[a, b]| a.max(b)) });
+            let residual = measures.map(|[a, b]| a.max(b));
+            progress(Progress { iteration: solver.iteration(), residual });
         }
         if measures
             .is_some_and(|measures| measures.iter().all(|&measure| measure <= self.tolerance))
         {
             Some(Status::Converged)
-        } else if exhausted {
-            Some(Status::IterationLimit)
         } else {
-            (began.elapsed() >= self.time_limit).then_some(Status::TimeLimit)
+            exhausted.then_some(Status::IterationLimit)
         }
     }
 }
@@ -223,11 +273,6 @@ impl Stopwatch {
 
 fn check_interval<S: Solver + ?Sized>(solver: &S) -> u64 {
     solver.check_interval().max(1)
-}
-
-fn has_diverged<S: Solver + ?Sized>(solver: &S) -> bool {
-    !(0..solver.agents())
-        .all(|agent| solver.point(agent).iter().all(|entry| entry.abs() <= DIVERGENCE))
 }
 
 fn record<S: Solver + ?Sized>(solver: &S, stepping: Duration) -> Record {

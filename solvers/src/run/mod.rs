@@ -1,10 +1,15 @@
-//! The one driver: budgets, stopping, divergence, interruption and observers.
+//! The one driver: budgets, stopping, divergence, interruption, observers and checkpoints.
 
+mod checkpoint;
 mod driver;
 mod outcome;
+mod saving;
+mod snapshot;
 mod solver;
 
+pub use checkpoint::Checkpoint;
 pub use driver::{Progress, Recording, Run};
 pub use outcome::{Cost, Outcome, Record, Status};
-pub(crate) use solver::CHECK_INTERVAL;
+pub use snapshot::Snapshot;
 pub use solver::Solver;
+pub(crate) use solver::{CHECK_INTERVAL, is_beyond_range};

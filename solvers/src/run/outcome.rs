@@ -6,6 +6,7 @@ use nalgebra::DVector;
 use serde::Serialize;
 
 use crate::Error;
+use crate::ranks::Ranks;
 
 /// The work of the iterations, over all agents.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -19,6 +20,43 @@ pub struct Cost {
     pub rounds: u64,
     /// Numbers sent, counted once for each neighbour that receives them.
     pub floats_sent: u64,
+}
+
+impl Cost {
+    pub(super) fn counts(self) -> [u64; 4] {
+        [self.gradient_evaluations, self.local_solves, self.rounds, self.floats_sent]
+    }
+
+    pub(super) fn of_counts(counts: [u64; 4]) -> Self {
+        let [gradient_evaluations, local_solves, rounds, floats_sent] = counts;
+        Self { gradient_evaluations, local_solves, rounds, floats_sent }
+    }
+
+    /// The sum of every rank's. Collective.
+    pub(crate) fn over(self, ranks: &Ranks) -> Self {
+        if ranks.is_alone() {
+            return self;
+        }
+        ranks
+            .gather(self.counts())
+            .into_iter()
+            .map(Self::of_counts)
+            .fold(Self::default(), ops::Add::add)
+    }
+
+    /// The whole cost, where each rank counts its own evaluations and all the communication.
+    pub(crate) fn with_all_evaluations(self, ranks: &Ranks) -> Self {
+        Self { rounds: self.rounds, floats_sent: self.floats_sent, ..self.over(ranks) }
+    }
+
+    /// The reverse of [`with_all_evaluations`](Self::with_all_evaluations): rank 0 takes them all.
+    pub(crate) fn share_of(self, ranks: &Ranks) -> Self {
+        if ranks.rank() == 0 {
+            self
+        } else {
+            Self { gradient_evaluations: 0, local_solves: 0, ..self }
+        }
+    }
 }
 
 impl ops::Add for Cost {

@@ -2,12 +2,24 @@
 
 use nalgebra::{DMatrix, DVector, DVectorView};
 
-use super::Cost;
+use super::{Cost, Snapshot};
 use crate::Error;
 use crate::kernels::distance;
+use crate::ranks::Ranks;
 
 /// The default steps between tests for a stop. A test of convergence costs about one full step.
 pub(crate) const CHECK_INTERVAL: u64 = 10;
+
+/// Beyond this an iterate has diverged, though its square is still finite.
+const DIVERGENCE: f64 = 1e100;
+
+pub(crate) fn is_beyond_range(point: &[f64]) -> bool {
+    !point.iter().all(|entry| entry.abs() <= DIVERGENCE)
+}
+
+fn cannot_be_saved() -> Error {
+    Error::Unsupported("this solver's state cannot be saved or restored".into())
+}
 
 /// An algorithm in progress. Measuring it adds nothing to its [`Cost`].
 pub trait Solver: Send {
@@ -64,5 +76,32 @@ pub trait Solver: Send {
         // Unlike f64::max, this keeps a NaN.
         distances
             .fold(0.0, |largest, next| if next > largest || next.is_nan() { next } else { largest })
+    }
+
+    /// Whether an entry of some point is not finite, or is beyond 1e100.
+    fn has_diverged(&self) -> bool {
+        (0..self.agents()).any(|agent| is_beyond_range(self.point(agent)))
+    }
+
+    /// The processes that share the agents.
+    fn ranks(&self) -> &Ranks {
+        Ranks::ALONE
+    }
+
+    /// The first failure of a step since the last call. On several ranks [`step`](Solver::step)
+    /// does not fail, because the ranks would have to wait for each other to learn of it.
+    fn deferred_failure(&mut self) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// The whole state, or [`Error::Unsupported`] if this solver cannot give it.
+    fn snapshot(&self) -> Result<Snapshot, Error> {
+        Err(cannot_be_saved())
+    }
+
+    /// Takes the state of a solver that was built with the same arguments.
+    fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Error> {
+        let _ = snapshot;
+        Err(cannot_be_saved())
     }
 }

@@ -1,14 +1,17 @@
 //! Gradient ADMM for agents around a centre.
 
+use std::sync::OnceLock;
+
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::tuning;
 use crate::algorithms::pieces;
 use crate::error::{finite, positive};
-use crate::exchange::{Model, worthwhile_threads};
+use crate::exchange::{Block, Model, worthwhile_threads};
 use crate::problem::Problem;
-use crate::run::{Cost, Solver};
+use crate::ranks::Ranks;
+use crate::run::{Cost, Snapshot, Solver};
 use crate::{Error, Schedule};
 
 /// Gradient ADMM, (41) of the GPDA paper, for global consensus: x_i = y, with g = 0.
@@ -88,15 +91,18 @@ impl Gadmm {
             )));
         }
         finite("the start", start)?;
-        let mut states = DMatrix::zeros(3 * d, agents);
-        for agent in 0..agents {
-            states.view_mut((0, agent), (d, 1)).copy_from(&start.column(agent % start.ncols()));
+        let block = problem.ranks().block(agents);
+        let mut states = DMatrix::zeros(3 * d, block.len());
+        for (own, agent) in block.enumerate() {
+            states.view_mut((0, own), (d, 1)).copy_from(&start.column(agent % start.ncols()));
         }
         Ok(GadmmSolver {
             method: self,
             problem,
             states: states.data.into(),
             centre: start.column_mean(),
+            total: vec![0.0; d],
+            gathered: OnceLock::new(),
             beta: 0.0,
             rho: 0.0,
             threads: worthwhile_threads(problem),
@@ -109,13 +115,17 @@ impl Gadmm {
 /// [`Gadmm`] at work. Its solution is the centre's point y.
 ///
 /// In one round the centre sends y to every agent and gets one vector back. The iterates are the
-/// same to the bit for any number of threads.
+/// same to the bit for any number of threads or [ranks](crate::ranks).
 pub struct GadmmSolver<'a> {
     method: Gadmm,
     problem: &'a Problem,
-    /// For each agent: x_i, λ_i, and its message to the centre.
+    /// For each agent of this rank: x_i, λ_i, and its message to the centre.
     states: Vec<f64>,
     centre: DVector<f64>,
+    /// The sum of the messages.
+    total: Vec<f64>,
+    /// All ranks' states, once they have been asked for at this iterate.
+    gathered: OnceLock<Vec<f64>>,
     /// The parameters that produced the current iterate; 0 at the start.
     beta: f64,
     rho: f64,
@@ -131,16 +141,23 @@ impl GadmmSolver<'_> {
         Self { threads: threads.clamp(1, self.agents()), ..self }
     }
 
+    fn block(&self) -> Block<'_> {
+        let (ranks, shape) = (self.problem.ranks(), self.problem.shape());
+        Block { ranks, shape, states: &self.states, length: 3 * shape.0 }
+    }
+
     /// Sends y to every agent, lets it `act` on its state with its gradient in the place of its
     /// message, and counts all that.
     fn round(&mut self, act: impl Fn(&[f64], [&mut [f64]; 3]) + Sync) {
         let (problem, centre) = (self.problem, self.centre.as_slice());
         let (d, agents) = problem.shape();
-        let block_size = agents.div_ceil(self.threads);
+        let hosted = problem.ranks().block(agents);
+        let block_size = hosted.len().div_ceil(self.threads).max(1);
         let run_block = |(block, states): (usize, &mut [f64])| {
-            for (agent, state) in (block * block_size..).zip(states.chunks_exact_mut(3 * d)) {
+            let first = hosted.start + block * block_size;
+            for (agent, state) in (first..).zip(states.chunks_exact_mut(3 * d)) {
                 let [x, dual, message] = pieces(state, [d; 3]);
-                problem.local_gradient(agent, x, message);
+                problem.own_gradient(agent, x, message);
                 act(centre, [x, dual, message]);
             }
         };
@@ -170,15 +187,15 @@ impl Solver for GadmmSolver<'_> {
                 *message = *dual + rho * (*x - y);
             }
         });
-        // The messages nearly cancel, so they are summed, in the first one, before they meet y.
+        // The messages nearly cancel, so they are summed before they meet y.
         let d = self.centre.len();
-        let mut messages = self.states.chunks_exact_mut(3 * d).map(|state| &mut state[2 * d..]);
-        if let Some(sum) = messages.next() {
-            for message in messages {
-                sum.iter_mut().zip(&*message).for_each(|(sum, entry)| *sum += entry);
+        self.problem.ranks().add_at_centre(&mut self.total, |total| {
+            for state in self.states.chunks_exact(3 * d) {
+                total.iter_mut().zip(&state[2 * d..]).for_each(|(total, entry)| *total += entry);
             }
-            self.centre.iter_mut().zip(&*sum).for_each(|(y, sum)| *y += step * sum);
-        }
+        });
+        self.centre.iter_mut().zip(&self.total).for_each(|(y, total)| *y += step * total);
+        self.gathered.take();
         Ok(())
     }
 
@@ -191,8 +208,7 @@ impl Solver for GadmmSolver<'_> {
     }
 
     fn point(&self, agent: usize) -> &[f64] {
-        let d = self.centre.len();
-        &self.states[3 * d * agent..][..d]
+        &self.block().state(agent, &self.gathered)[..self.centre.len()]
     }
 
     fn solution(&self) -> DVector<f64> {
@@ -213,5 +229,37 @@ impl Solver for GadmmSolver<'_> {
 
     fn threads(&self) -> usize {
         self.threads
+    }
+
+    fn consensus_error(&self) -> f64 {
+        self.block().largest_distance(self.centre.as_slice())
+    }
+
+    fn has_diverged(&self) -> bool {
+        self.block().has_diverged()
+    }
+
+    fn ranks(&self) -> &Ranks {
+        self.problem.ranks()
+    }
+
+    /// y, β and ρ, and the agents' states.
+    fn snapshot(&self) -> Result<Snapshot, Error> {
+        let states = self.block().gather();
+        let numbers = [self.centre.as_slice(), &[self.beta, self.rho], &states].concat();
+        Ok(Snapshot { iteration: self.iteration, cost: self.cost, numbers, counters: Vec::new() })
+    }
+
+    fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Error> {
+        let (d, agents) = self.problem.shape();
+        snapshot.fits(d + 2 + 3 * d * agents, 0)?;
+        let (centre, rest) = snapshot.numbers.split_at(d);
+        let hosted = self.ranks().block(agents);
+        self.centre.copy_from_slice(centre);
+        (self.beta, self.rho) = (rest[0], rest[1]);
+        self.states.copy_from_slice(&rest[2..][3 * d * hosted.start..3 * d * hosted.end]);
+        (self.iteration, self.cost) = (snapshot.iteration, snapshot.cost);
+        self.gathered.take();
+        Ok(())
     }
 }

@@ -1,8 +1,20 @@
 //! The methods that remember no gradients.
 
+use std::ops::Range;
+
 use super::FiniteSum;
-use super::centre::{Centre, Update};
+use super::centre::{Centre, Memory, Update};
 use crate::{Error, Schedule};
+
+/// Working space, of which nothing lasts from step to step.
+#[derive(Clone)]
+pub struct Room<T>(T);
+
+impl<T: Clone + Send + Sync> Memory for Room<T> {
+    fn common(&mut self, _: &mut dyn FnMut(&mut [f64])) {}
+
+    fn of_agents(&mut self, _: &mut dyn FnMut(&mut [f64])) {}
+}
 
 /// Proximal stochastic gradient descent: z moves along ∇g_q(z)/(N p_q), then takes the prox of
 /// g_0 + h.
@@ -17,20 +29,20 @@ impl Sgd {
 }
 
 impl Update for Sgd {
-    /// Room for a packed gradient.
-    type State = Vec<f64>;
+    /// For a packed gradient.
+    type State = Room<Vec<f64>>;
 
     fn schedule(&self) -> Schedule {
         self.0
     }
 
-    fn start(&self, centre: &mut Centre<'_>) -> Result<Vec<f64>, Error> {
-        Ok(vec![0.0; centre.agents.sum.packed_length()])
+    fn start(&self, centre: &mut Centre<'_>) -> Result<Self::State, Error> {
+        Ok(Room(vec![0.0; centre.agents.sum.packed_length()]))
     }
 
     fn update(
         &self,
-        gradient: &mut Vec<f64>,
+        Room(gradient): &mut Self::State,
         centre: &mut Centre<'_>,
         pick: usize,
     ) -> Result<(), Error> {
@@ -58,9 +70,15 @@ impl ProximalGradient {
     }
 }
 
+/// The agents whose gradients a rank takes while the sum is on its way there. It starts at rank 0,
+/// which so need not store any.
+fn taken_ahead(sum: &FiniteSum<'_>) -> Range<usize> {
+    if sum.problem().ranks().rank() == 0 { 0..0 } else { sum.hosted() }
+}
+
 impl Update for ProximalGradient {
-    /// Room for a packed gradient and for the sum.
-    type State = [Vec<f64>; 2];
+    /// For the packed gradients that are taken ahead, or else for one, and for the sum.
+    type State = Room<[Vec<f64>; 2]>;
 
     const FULL_STEP: bool = true;
 
@@ -69,21 +87,31 @@ impl Update for ProximalGradient {
     }
 
     fn start(&self, centre: &mut Centre<'_>) -> Result<Self::State, Error> {
-        Ok([centre.agents.sum.packed_length(), centre.z.len()].map(|length| vec![0.0; length]))
+        let sum = centre.agents.sum;
+        let terms = taken_ahead(&sum).len().max(1) * sum.packed_length();
+        Ok(Room([terms, centre.z.len()].map(|length| vec![0.0; length])))
     }
 
     fn update(
         &self,
-        [term, total]: &mut Self::State,
+        Room([terms, total]): &mut Self::State,
         centre: &mut Centre<'_>,
         _: usize,
     ) -> Result<(), Error> {
         let sum = centre.agents.sum;
-        total.fill(0.0);
-        for agent in 0..sum.problem().agents() {
+        let (ahead, length) = (taken_ahead(&sum), sum.packed_length());
+        for (agent, term) in ahead.clone().zip(terms.chunks_exact_mut(length)) {
             centre.agents.gradient(agent, &centre.z, term);
-            sum.add_packed(agent, 1.0, term, total);
         }
+        sum.problem().ranks().add_at_centre(total, |total| {
+            for (agent, term) in ahead.clone().zip(terms.chunks_exact(length)) {
+                sum.add_packed(agent, 1.0, term, total);
+            }
+            for agent in ahead.end..sum.hosted().end {
+                centre.agents.gradient(agent, &centre.z, terms);
+                sum.add_packed(agent, 1.0, terms, total);
+            }
+        });
         sum.add_centre_gradient(1.0, &centre.z, total);
         crate::kernels::add_scaled(-centre.step, total, &mut centre.z);
         sum.prox().apply(centre.step, &mut centre.z, &mut centre.scratch);

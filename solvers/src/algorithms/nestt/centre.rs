@@ -6,19 +6,16 @@ use crate::run::Cost;
 use crate::{Error, Schedule};
 
 /// The agents, as the centre sees them. Every request is counted: z goes out and a vector comes back.
+/// On several ranks, each reaches and counts only its own.
 #[derive(Clone, Debug)]
 pub struct Agents<'a> {
     pub(super) sum: FiniteSum<'a>,
-    cost: Cost,
+    pub(super) cost: Cost,
 }
 
 impl<'a> Agents<'a> {
     pub(super) fn new(sum: FiniteSum<'a>) -> Self {
         Self { sum, cost: Cost::default() }
-    }
-
-    pub(super) fn cost(&self) -> Cost {
-        self.cost
     }
 
     /// Overwrites `packed` with ∇f_i(z).
@@ -29,7 +26,7 @@ impl<'a> Agents<'a> {
             Some(row) => {
                 packed[0] = row.weight * row.design.row_slope(row.loss, row.design.row_margin(z));
             }
-            None => self.sum.gradient(agent, z, packed),
+            None => self.sum.own_gradient(agent, z, packed),
         }
     }
 
@@ -66,13 +63,24 @@ impl Centre<'_> {
     }
 }
 
+/// What a method remembers apart from z. The order of the parts is that of a snapshot.
+pub trait Memory: Clone + Send + Sync {
+    /// Shows `visit` each vector that belongs to the centre.
+    fn common(&mut self, visit: &mut dyn FnMut(&mut [f64]));
+
+    /// Shows `visit` each list that has an equal part for every agent.
+    fn of_agents(&mut self, visit: &mut dyn FnMut(&mut [f64]));
+}
+
 /// An algorithm with a centre. Not exported, so only this crate's methods implement it.
 pub trait Update: Clone + Send + Sync {
-    /// All that it remembers apart from z.
-    type State: Clone + Send + Sync;
+    type State: Memory;
 
-    /// Whether a step takes the whole gradient, that of g_0 included.
+    /// Whether a step takes the whole gradient, that of g_0 included. Every rank then updates.
     const FULL_STEP: bool = false;
+
+    /// Whether a step draws a second agent, to [`finish`](Update::finish) it.
+    const SECOND_DRAW: bool = false;
 
     /// The centre's steps.
     fn schedule(&self) -> Schedule;
@@ -80,7 +88,7 @@ pub trait Update: Clone + Send + Sync {
     /// The state at the start, which the centre holds.
     fn start(&self, centre: &mut Centre<'_>) -> Result<Self::State, Error>;
 
-    /// One iteration with this `pick`, without allocating.
+    /// One iteration with this `pick`, without allocating. It may touch no other agent.
     fn update(
         &self,
         state: &mut Self::State,
@@ -88,8 +96,13 @@ pub trait Update: Clone + Send + Sync {
         pick: usize,
     ) -> Result<(), Error>;
 
-    /// x_i, if the agents have points of their own.
-    fn point(_state: &Self::State, _agent: usize) -> Option<&[f64]> {
+    /// The rest of an iteration with a second draw. Only a point's length of scratch has lasted.
+    fn finish(_: &mut Self::State, _: &mut Centre<'_>, _second: usize) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// x_i, if the agents have points of their own; `picked` says whether the latest step was its.
+    fn point(_state: &Self::State, _agent: usize, _picked: bool) -> Option<&[f64]> {
         None
     }
 

@@ -1,6 +1,6 @@
 //! NESTT-E.
 
-use super::centre::{Centre, Update};
+use super::centre::{Centre, Memory, Update};
 use super::local_minimiser::LocalMinimiser;
 use super::table::Table;
 use super::{FiniteSum, NesttParameters};
@@ -48,6 +48,19 @@ pub struct Copies {
     /// digit, and losing those would bias the solution.
     dropped: Vec<f64>,
     minimiser: LocalMinimiser,
+}
+
+impl Memory for Copies {
+    fn common(&mut self, visit: &mut dyn FnMut(&mut [f64])) {
+        self.duals.common(visit);
+        visit(&mut self.mean);
+        visit(&mut self.dropped);
+    }
+
+    fn of_agents(&mut self, visit: &mut dyn FnMut(&mut [f64])) {
+        self.duals.of_agents(visit);
+        visit(&mut self.points);
+    }
 }
 
 impl Update for NesttE {
@@ -98,7 +111,7 @@ impl Update for NesttE {
         Ok(())
     }
 
-    fn point(state: &Copies, agent: usize) -> Option<&[f64]> {
+    fn point(state: &Copies, agent: usize, _: bool) -> Option<&[f64]> {
         state.points.chunks_exact(state.mean.len()).nth(agent)
     }
 

@@ -1,5 +1,7 @@
 //! A consensus problem in the form (1.1).
 
+use std::ops::Range;
+
 use crate::Error;
 use crate::algorithms::pieces;
 use crate::kernels::{add_scaled, distance, norm};
@@ -26,9 +28,7 @@ pub struct FiniteSum<'a> {
 impl<'a> FiniteSum<'a> {
     /// The view of `problem`. It visits every agent, so keep the result.
     pub fn new(problem: &'a Problem) -> Self {
-        let by_rows = problem.own_penalties.iter().all(Option::is_none)
-            && (problem.losses.iter())
-                .all(|loss| loss.as_linear_model().is_some_and(|model| model.design.rows() == 1));
+        let by_rows = problem.single_rows && problem.own_penalties.iter().all(Option::is_none);
         let sum = Self { problem, prox: problem.prox(), by_rows, least_lipschitz: 0.0 };
         let least = sum.constants().filter(|&constant| constant > 0.0).reduce(f64::min);
         Self { least_lipschitz: least.unwrap_or(1.0), ..sum }
@@ -68,11 +68,19 @@ impl<'a> FiniteSum<'a> {
 
     /// f_i(z).
     pub fn value(&self, agent: usize, z: &[f64]) -> f64 {
+        self.problem.ranks().announce(self.problem.host(agent), || self.own_value(agent, z))
+    }
+
+    pub(super) fn own_value(&self, agent: usize, z: &[f64]) -> f64 {
         self.problem.losses[agent].value(z) + self.smooth_value(self.own_penalty(agent), z)
     }
 
     /// Overwrites `out` with ∇f_i(z).
     pub fn gradient(&self, agent: usize, z: &[f64], out: &mut [f64]) {
+        self.problem.fill_at_host(agent, out, |out| self.own_gradient(agent, z, out));
+    }
+
+    pub(super) fn own_gradient(&self, agent: usize, z: &[f64], out: &mut [f64]) {
         self.problem.losses[agent].gradient(z, out);
         self.add_gradient(self.own_penalty(agent), 1.0, z, out);
     }
@@ -128,7 +136,12 @@ impl<'a> FiniteSum<'a> {
         (distance(z, &moved) / step).powi(2)
     }
 
-    /// The agent's one row, if every agent has just one.
+    /// The agents of this rank.
+    pub(super) fn hosted(&self) -> Range<usize> {
+        self.problem.ranks().block(self.problem.agents())
+    }
+
+    /// The one row of an agent of this rank, if every agent has just one.
     pub(super) fn row(&self, agent: usize) -> Option<&'a LinearModel> {
         self.by_rows.then(|| self.problem.losses[agent].as_linear_model())?
     }

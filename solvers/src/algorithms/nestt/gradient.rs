@@ -1,6 +1,6 @@
 //! NESTT-G, in its two forms.
 
-use super::centre::{Centre, Update};
+use super::centre::{Centre, Memory, Update};
 use super::table::Table;
 use super::{FiniteSum, NesttParameters};
 use crate::kernels::add_scaled;
@@ -23,10 +23,21 @@ impl NesttG {
 #[derive(Clone)]
 pub struct PrimalDual {
     duals: Table,
-    pick: usize,
     picked_point: Vec<f64>,
     /// The point of every other agent: the previous z.
     common_point: Vec<f64>,
+}
+
+impl Memory for PrimalDual {
+    fn common(&mut self, visit: &mut dyn FnMut(&mut [f64])) {
+        self.duals.common(visit);
+        visit(&mut self.picked_point);
+        visit(&mut self.common_point);
+    }
+
+    fn of_agents(&mut self, visit: &mut dyn FnMut(&mut [f64])) {
+        self.duals.of_agents(visit);
+    }
 }
 
 impl Update for NesttG {
@@ -39,7 +50,7 @@ impl Update for NesttG {
     fn start(&self, centre: &mut Centre<'_>) -> Result<PrimalDual, Error> {
         self.0.check(&centre.agents.sum)?;
         let (picked_point, common_point) = (centre.z.clone(), centre.z.clone());
-        Ok(PrimalDual { duals: Table::filled(centre, -1.0), pick: 0, picked_point, common_point })
+        Ok(PrimalDual { duals: Table::filled(centre, -1.0), picked_point, common_point })
     }
 
     fn update(
@@ -57,7 +68,6 @@ impl Update for NesttG {
             .iter_mut()
             .zip(dual)
             .for_each(|(offset, dual)| *offset = -(*dual + *offset) / penalty);
-        state.pick = pick;
         state.common_point.copy_from_slice(&centre.z);
         state.picked_point.copy_from_slice(&centre.z);
         sum.add_packed(pick, 1.0, offset, &mut state.picked_point);
@@ -69,8 +79,8 @@ impl Update for NesttG {
         centre.resolve()
     }
 
-    fn point(state: &PrimalDual, agent: usize) -> Option<&[f64]> {
-        Some(if agent == state.pick { &state.picked_point } else { &state.common_point })
+    fn point(state: &PrimalDual, _: usize, picked: bool) -> Option<&[f64]> {
+        Some(if picked { &state.picked_point } else { &state.common_point })
     }
 
     fn dual(state: &PrimalDual, sum: &FiniteSum<'_>, agent: usize) -> Option<Vec<f64>> {

@@ -20,7 +20,9 @@ const MAX_ROOT_STEPS: u64 = 200;
 #[derive(Clone)]
 pub(super) struct LocalMinimiser {
     parameters: NesttParameters,
+    /// For the agents of this rank, from `first` on.
     shared: Arc<Prepared>,
+    first: usize,
     scratch: Vec<f64>,
 }
 
@@ -59,22 +61,27 @@ impl LocalMinimiser {
                     .flatten(),
                 lipschitz: sum.lipschitz(agent),
                 weak_convexity: sum.weak_convexity(agent),
-                value_at_origin: sum.value(agent, &vec![0.0; d]),
+                value_at_origin: sum.own_value(agent, &vec![0.0; d]),
             };
             Subproblem::new(vec![1.0; d], profile, tolerance)
         };
-        let shared = if sum.row(0).is_some() {
+        let shared = if sum.hosted().any(|agent| sum.row(agent).is_some()) {
             Prepared::Rows(
-                (0..agents).filter_map(|agent| sum.row(agent)).map(squared_norm).collect(),
+                sum.hosted().filter_map(|agent| sum.row(agent)).map(squared_norm).collect(),
             )
         } else {
             // Small factorisations cost less than handing them to threads.
             let batch = (1 << 18) / d.saturating_pow(3) + 1;
             Prepared::General(
-                (0..agents).into_par_iter().with_min_len(batch).map(subproblem).collect(),
+                sum.hosted().into_par_iter().with_min_len(batch).map(subproblem).collect(),
             )
         };
-        Ok(Self { parameters: parameters.clone(), shared: Arc::new(shared), scratch })
+        Ok(Self {
+            parameters: parameters.clone(),
+            shared: Arc::new(shared),
+            first: sum.hosted().start,
+            scratch,
+        })
     }
 
     /// Writes x − z into `offset`, packed like `dual`, and returns the number of gradients taken.
@@ -91,24 +98,25 @@ impl LocalMinimiser {
         match (&*self.shared, sum.row(agent)) {
             (Prepared::General(subproblems), _) => {
                 offset.copy_from_slice(z);
-                subproblems[agent].minimise(
+                subproblems[agent - self.first].minimise(
                     penalty,
                     dual,
                     offset,
                     &mut self.scratch,
                     |x, out| {
                         gradients += 1;
-                        sum.gradient(agent, x, out);
+                        sum.own_gradient(agent, x, out);
                     },
                 )?;
                 add_scaled(-1.0, z, offset);
             }
             // With x = z + t a and λ = s a, the equation is loss′(a'z + t ‖a‖²) + s + α η t = 0.
             (Prepared::Rows(squared_norms), Some(row)) => {
+                let squared_norm = squared_norms[agent - self.first];
                 let margin = row.design.row_margin(z);
                 let equation = |t: f64| {
                     gradients += 1;
-                    let slope = row.design.row_slope(row.loss, margin + t * squared_norms[agent]);
+                    let slope = row.design.row_slope(row.loss, margin + t * squared_norm);
                     row.weight * slope + dual[0] + penalty * t
                 };
                 let rounding =

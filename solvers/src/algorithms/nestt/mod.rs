@@ -11,6 +11,7 @@ mod finite_sum;
 mod gradient;
 mod local_minimiser;
 mod parameters;
+mod progress;
 mod saga;
 mod sampling;
 mod solver;

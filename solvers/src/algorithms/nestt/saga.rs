@@ -7,9 +7,9 @@ use super::table::Table;
 use crate::kernels::add_scaled;
 use crate::{Error, Schedule};
 
-/// Declares a method that has a step and a table, from its `advance`.
+/// Declares a method that has a step and a table, from its `update` and any further items.
 macro_rules! table_method {
-    ($(#[$doc:meta])* $name:ident, $advance:ident) => {
+    ($(#[$doc:meta])* $name:ident, $update:ident $(, $further:item)*) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug)]
         pub struct $name(Schedule);
@@ -33,9 +33,10 @@ macro_rules! table_method {
             }
 
             fn update(&self, table: &mut Table, centre: &mut Centre<'_>, pick: usize) -> Result<(), Error> {
-                $advance(table, centre, pick);
-                centre.resolve()
+                $update(table, centre, pick)
             }
+
+            $($further)*
 
             fn dual(table: &Table, sum: &FiniteSum<'_>, agent: usize) -> Option<Vec<f64>> {
                 Some(table.unpacked(sum, agent, -1.0))
@@ -63,7 +64,11 @@ table_method!(
     /// The nonconvex SAGA of Reddi, Sra, Póczos and Smola (2016), as the NESTT paper describes it: one
     /// draw gives SAGA's direction, and a second the entry to refresh. A step takes two gradients.
     TwoDrawSaga,
-    two_draw_saga
+    aim,
+    const SECOND_DRAW: bool = true;,
+    fn finish(table: &mut Table, centre: &mut Centre<'_>, second: usize) -> Result<(), Error> {
+        refresh(table, centre, second)
+    }
 );
 
 /// Moves `z` against the unbiased estimate of the gradient, once the table has compared `pick`.
@@ -72,26 +77,34 @@ fn descend(table: &Table, sum: &FiniteSum<'_>, step: f64, (pick, p): (usize, f64
     sum.add_packed(pick, -step / p, &table.change, z);
 }
 
-fn saga(table: &mut Table, centre: &mut Centre<'_>, pick: usize) {
+fn saga(table: &mut Table, centre: &mut Centre<'_>, pick: usize) -> Result<(), Error> {
     let (sum, p) = (centre.agents.sum, centre.sampling.probabilities()[pick]);
     table.compare(centre, pick);
     descend(table, &sum, centre.step, (pick, p), &mut centre.z);
     table.commit(&sum, pick, 1.0);
+    centre.resolve()
 }
 
-fn sag(table: &mut Table, centre: &mut Centre<'_>, pick: usize) {
+fn sag(table: &mut Table, centre: &mut Centre<'_>, pick: usize) -> Result<(), Error> {
     table.compare(centre, pick);
     table.commit(&centre.agents.sum, pick, 1.0);
     add_scaled(-centre.step, &table.total, &mut centre.z);
+    centre.resolve()
 }
 
-fn two_draw_saga(table: &mut Table, centre: &mut Centre<'_>, pick: usize) {
+/// The first draw: the moved point goes into the scratch, since the second still needs z.
+fn aim(table: &mut Table, centre: &mut Centre<'_>, pick: usize) -> Result<(), Error> {
     let (sum, p, d) = (centre.agents.sum, centre.sampling.probabilities()[pick], centre.z.len());
     table.compare(centre, pick);
     centre.scratch[..d].copy_from_slice(&centre.z);
     descend(table, &sum, centre.step, (pick, p), &mut centre.scratch[..d]);
-    let refreshed = centre.sampling.draw();
-    table.compare(centre, refreshed);
-    table.commit(&sum, refreshed, 1.0);
+    Ok(())
+}
+
+fn refresh(table: &mut Table, centre: &mut Centre<'_>, second: usize) -> Result<(), Error> {
+    let d = centre.z.len();
+    table.compare(centre, second);
+    table.commit(&centre.agents.sum, second, 1.0);
     centre.z.copy_from_slice(&centre.scratch[..d]);
+    centre.resolve()
 }

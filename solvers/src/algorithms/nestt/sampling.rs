@@ -8,7 +8,7 @@ use rand_distr::weighted::WeightedAliasIndex;
 
 use super::FiniteSum;
 use crate::error::{Error, positive};
-use crate::random::{ChaCha8Rng, stream};
+use crate::random::{ChaCha8Rng, position, seek, stream};
 
 /// The probabilities p_i and the source of the picks. A draw takes constant time, and a clone makes
 /// the same draws.
@@ -79,6 +79,21 @@ impl Sampling {
     /// Whether the picks are drawn, and not listed.
     pub fn is_random(&self) -> bool {
         !matches!(self.source, Source::Listed { .. })
+    }
+
+    /// How far the draws have come.
+    pub(super) fn position(&self) -> [u64; 2] {
+        match self.source {
+            Source::Listed { next, .. } => [next as u64, 0],
+            _ => position(&self.rng),
+        }
+    }
+
+    pub(super) fn seek(&mut self, position: [u64; 2]) {
+        match &mut self.source {
+            Source::Listed { picks, next } => *next = position[0] as usize % picks.len(),
+            _ => seek(&mut self.rng, position),
+        }
     }
 
     pub(super) fn draw(&mut self) -> usize {

@@ -1,14 +1,17 @@
 //! Running a method with a centre.
 
+use std::sync::OnceLock;
+
 use nalgebra::DVector;
-use rand::RngExt;
 
 use super::centre::{Agents, Centre, Update};
+use super::progress::{Progress, Reservoir};
 use super::{FiniteSum, Sampling};
 use crate::error::{Error, finite};
 use crate::kernels::distance;
-use crate::random::{ChaCha8Rng, stream};
-use crate::run::{CHECK_INTERVAL, Cost, Solver};
+use crate::random::stream;
+use crate::ranks::{Deferred, Ranks};
+use crate::run::{CHECK_INTERVAL, Cost, Snapshot, Solver};
 
 /// Passes over the agents between tests for a stop, each of which costs about one pass.
 const PASSES_PER_CHECK: u64 = 4;
@@ -21,7 +24,8 @@ impl<M: Update> PickMethod for M {}
 /// A method with a centre, in progress. An iteration is one pick, and costs one agent's work.
 ///
 /// An iteration counts as one round, and each request to an agent as two vectors sent. A clone
-/// continues exactly as the original does.
+/// continues exactly as the original does. On several [ranks](crate::ranks), the centre's vectors
+/// travel to the rank of each picked agent, in one message.
 ///
 /// ```
 /// use proxnet_solvers::algorithms::{FiniteSum, NesttG, NesttParameters, PickSolver, Sampling};
@@ -42,29 +46,10 @@ impl<M: Update> PickMethod for M {}
 #[derive(Clone)]
 pub struct PickSolver<'a, M: PickMethod> {
     method: M,
-    state: M::State,
-    centre: Centre<'a>,
-    iteration: u64,
-    last_pick: Option<usize>,
-    random_output: Option<Reservoir>,
-}
-
-/// One of the iterates so far, each with the same probability.
-#[derive(Clone)]
-struct Reservoir {
-    z: Vec<f64>,
-    next_replacement: u64,
-    rng: ChaCha8Rng,
-}
-
-impl Reservoir {
-    fn offer(&mut self, iteration: u64, z: &[f64]) {
-        if iteration >= self.next_replacement {
-            self.z.copy_from_slice(z);
-            // Iterate m must survive until R with probability m/R.
-            self.next_replacement = (iteration as f64 / self.rng.random::<f64>()).ceil() as u64;
-        }
-    }
+    progress: Progress<'a, M>,
+    failure: Deferred,
+    /// All ranks' progress, once it has been asked for at this iterate.
+    gathered: OnceLock<Box<Progress<'a, M>>>,
 }
 
 impl<'a, M: PickMethod> PickSolver<'a, M> {
@@ -90,15 +75,18 @@ impl<'a, M: PickMethod> PickSolver<'a, M> {
         sum.prox().apply(0.0, &mut z, &mut scratch);
         let mut centre = Centre { agents: Agents::new(sum), sampling, z, step, scratch };
         let state = method.start(&mut centre)?;
-        Ok(Self { method, state, centre, iteration: 0, last_pick: None, random_output: None })
+        let (failure, gathered) = Default::default();
+        Ok(Self { method, progress: Progress::new(state, centre), failure, gathered })
     }
 
     /// Makes the [solution](Solver::solution) the NESTT paper's output: z^m, with m uniform on the
     /// iterations so far. The agents' points and duals stay the latest.
     #[must_use]
-    pub fn with_random_output(self, seed: u64) -> Self {
-        let (z, rng) = (self.centre.z.clone(), stream(seed, 0, "output"));
-        Self { random_output: Some(Reservoir { z, next_replacement: 0, rng }), ..self }
+    pub fn with_random_output(mut self, seed: u64) -> Self {
+        let (z, rng) = (self.centre().to_vec(), stream(seed, 0, "output"));
+        self.progress.random_output = Some(Reservoir { z, next_replacement: 0, rng });
+        self.gathered.take();
+        self
     }
 
     /// Takes a step with this agent in place of a draw.
@@ -106,55 +94,75 @@ impl<'a, M: PickMethod> PickSolver<'a, M> {
         if pick >= self.agents() {
             return Err(Error::Data(format!("there is no agent {pick}")));
         }
-        self.centre.step = self.method.schedule().next(self.iteration + 1, self.centre.step);
-        self.method.update(&mut self.state, &mut self.centre, pick)?;
-        self.iteration += 1;
-        self.last_pick = Some(pick);
-        if let Some(reservoir) = &mut self.random_output {
-            reservoir.offer(self.iteration, &self.centre.z);
+        let Self { method, progress, failure, gathered } = self;
+        let (ranks, iteration) = (progress.ranks(), progress.iteration + 1);
+        gathered.take();
+        progress.centre.step = method.schedule().next(iteration, progress.centre.step);
+        if progress.visit(pick, false) {
+            let updated = method.update(&mut progress.state, &mut progress.centre, pick);
+            failure.keep(ranks, iteration, updated)?;
+        }
+        if M::SECOND_DRAW {
+            let second = progress.centre.sampling.draw();
+            if progress.visit(second, true) {
+                let finished = M::finish(&mut progress.state, &mut progress.centre, second);
+                failure.keep(ranks, iteration, finished)?;
+            }
+        }
+        (progress.iteration, progress.last_pick) = (iteration, Some(pick));
+        if let Some(reservoir) = &mut progress.random_output {
+            reservoir.offer(iteration, &progress.centre.z);
         }
         Ok(())
     }
 
     /// The problem.
     pub fn finite_sum(&self) -> &FiniteSum<'a> {
-        &self.centre.agents.sum
+        &self.progress.centre.agents.sum
     }
 
     /// The sampling.
     pub fn sampling(&self) -> &Sampling {
-        &self.centre.sampling
+        &self.progress.centre.sampling
     }
 
     /// The latest z.
     pub fn centre(&self) -> &[f64] {
-        &self.centre.z
+        &self.whole().centre.z
     }
 
     /// The agent of the latest step.
     pub fn last_pick(&self) -> Option<usize> {
-        self.last_pick
+        self.progress.last_pick
     }
 
     /// λ_i; for a method with a table, minus the remembered ∇f_i. `None` if the method remembers no
     /// gradients or there is no such agent.
     pub fn dual(&self, agent: usize) -> Option<Vec<f64>> {
-        (agent < self.agents()).then(|| M::dual(&self.state, self.finite_sum(), agent))?
+        (agent < self.agents()).then(|| M::dual(&self.progress.state, self.finite_sum(), agent))?
+    }
+
+    /// The progress of all ranks.
+    fn whole(&self) -> &Progress<'a, M> {
+        if self.progress.ranks().is_alone() {
+            return &self.progress;
+        }
+        self.gathered.get_or_init(|| Box::new(self.progress.gathered()))
     }
 
     fn output(&self) -> &[f64] {
-        self.random_output.as_ref().map_or(&self.centre.z, |reservoir| &reservoir.z)
+        self.whole().random_output.as_ref().map_or(self.centre(), |reservoir| &reservoir.z)
     }
 }
 
 impl<M: PickMethod> Solver for PickSolver<'_, M> {
     fn step(&mut self) -> Result<(), Error> {
-        let pick = self.centre.sampling.draw();
+        let pick = self.progress.centre.sampling.draw();
         self.step_with(pick)
     }
 
     fn iteration(&self) -> u64 {
-        self.iteration
+        self.progress.iteration
     }
 
     fn agents(&self) -> usize {
@@ -162,7 +170,8 @@ impl<M: PickMethod> Solver for PickSolver<'_, M> {
     }
 
     fn point(&self, agent: usize) -> &[f64] {
-        M::point(&self.state, agent).unwrap_or(&self.centre.z)
+        let Progress { state, centre, last_pick, .. } = self.whole();
+        M::point(state, agent, *last_pick == Some(agent)).unwrap_or(&centre.z)
     }
 
     fn objective(&self) -> f64 {
@@ -174,7 +183,7 @@ impl<M: PickMethod> Solver for PickSolver<'_, M> {
     }
 
     fn cost(&self) -> Cost {
-        Cost { rounds: self.iteration, ..self.centre.agents.cost() }
+        self.progress.cost()
     }
 
     fn check_interval(&self) -> u64 {
@@ -191,5 +200,22 @@ impl<M: PickMethod> Solver for PickSolver<'_, M> {
         let distances = (0..self.agents()).map(|agent| distance(self.point(agent), self.centre()));
         // A NaN without a sign is the greatest in this order.
         distances.map(f64::abs).max_by(f64::total_cmp).unwrap_or(0.0)
+    }
+
+    fn ranks(&self) -> &Ranks {
+        self.progress.ranks()
+    }
+
+    fn deferred_failure(&mut self) -> Result<(), Error> {
+        self.failure.reveal(self.progress.ranks(), self.progress.iteration)
+    }
+
+    fn snapshot(&self) -> Result<Snapshot, Error> {
+        Ok(self.progress.snapshot())
+    }
+
+    fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Error> {
+        self.gathered.take();
+        self.progress.restore(snapshot)
     }
 }

@@ -1,7 +1,7 @@
 //! A vector for each agent, with their running sum.
 
 use super::FiniteSum;
-use super::centre::Centre;
+use super::centre::{Centre, Memory};
 
 /// Remembered gradients or duals, [packed](FiniteSum::packed_length).
 #[derive(Clone, Debug)]
@@ -20,11 +20,16 @@ impl Table {
         let length = sum.packed_length();
         let mut entries = vec![0.0; sum.problem().agents() * length];
         let mut total = vec![0.0; centre.z.len()];
-        for (agent, entry) in entries.chunks_exact_mut(length).enumerate() {
+        for agent in sum.hosted() {
+            let entry = &mut entries[agent * length..][..length];
             centre.agents.gradient(agent, &centre.z, entry);
             entry.iter_mut().for_each(|entry| *entry *= sign);
-            sum.add_packed(agent, 1.0, entry, &mut total);
         }
+        sum.problem().ranks().add_in_order(&mut total, |total| {
+            for agent in sum.hosted() {
+                sum.add_packed(agent, 1.0, &entries[agent * length..][..length], total);
+            }
+        });
         Self { entries, total, change: vec![0.0; length] }
     }
 
@@ -51,7 +56,18 @@ impl Table {
     /// `sign` times the agent's entry, unpacked.
     pub(super) fn unpacked(&self, sum: &FiniteSum<'_>, agent: usize, sign: f64) -> Vec<f64> {
         let (length, mut out) = (self.change.len(), vec![0.0; self.total.len()]);
-        sum.add_packed(agent, sign, &self.entries[agent * length..][..length], &mut out);
+        let entry = &self.entries[agent * length..][..length];
+        sum.problem().fill_at_host(agent, &mut out, |out| sum.add_packed(agent, sign, entry, out));
         out
+    }
+}
+
+impl Memory for Table {
+    fn common(&mut self, visit: &mut dyn FnMut(&mut [f64])) {
+        visit(&mut self.total);
+    }
+
+    fn of_agents(&mut self, visit: &mut dyn FnMut(&mut [f64])) {
+        visit(&mut self.entries);
     }
 }

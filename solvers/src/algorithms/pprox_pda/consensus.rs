@@ -67,11 +67,11 @@ impl PproxSolver for LocalSolver<'_, PproxPda> {
     /// The largest γ ‖(A'λ)_i‖/(2 d_i). In the limit it is half the distance of an agent from the
     /// mean of its neighbours, so the consensus error is at least as large.
     fn bias(&self) -> f64 {
-        let d = self.point(0).len();
-        let of_agent = |agent: usize| {
-            let (dual, rest) = self.state(agent)[d..].split_at(d);
+        let block = self.block();
+        let of_agent = |state: &[f64]| {
+            let (dual, rest) = state[block.shape.0..].split_at(block.shape.0);
             PproxValues::read(rest).gamma * norm(dual) / (2.0 * rest[PproxValues::LENGTH].max(1.0))
         };
-        (0..self.agents()).map(of_agent).fold(0.0, f64::max)
+        block.ranks.largest(block.states().map(of_agent))
     }
 }

@@ -10,7 +10,8 @@ use crate::exchange::{Layout, LocalSolver, Method, Turn};
 use crate::kernels::distance;
 use crate::network::{Graph, Network};
 use crate::problem::Problem;
-use crate::run::{Cost, Solver};
+use crate::ranks::Ranks;
+use crate::run::{Cost, Snapshot, Solver};
 
 /// The most numbers in all states together, 8 GB of them.
 const MAX_STATE: usize = 1_000_000_000;
@@ -164,7 +165,9 @@ impl Solver for PartialPproxPda<'_> {
     }
 
     fn objective(&self) -> f64 {
-        (0..self.agents()).map(|agent| self.problem.local_value(agent, self.point(agent))).sum()
+        let points = self.points();
+        let value = |agent| self.problem.own_value(agent, points.column(agent).as_slice());
+        self.problem.sum_over_agents(1, |agent, out| out[0] = value(agent))[0]
     }
 
     fn stationarity(&self) -> f64 {
@@ -175,15 +178,16 @@ impl Solver for PartialPproxPda<'_> {
             pulls[j * d + entry] -= dual;
             squares += (difference - (difference + dual).clamp(-self.slack, self.slack)).powi(2);
         }
-        let mut gradient = vec![0.0; d];
-        for (agent, moved) in pulls.chunks_exact_mut(d).enumerate() {
-            let x = self.point(agent);
-            self.problem.local_gradient(agent, x, &mut gradient);
-            (0..d).for_each(|k| moved[k] = x[k] - (gradient[k] + moved[k]));
-            self.problem.local_prox(agent).apply(1.0, moved, &mut gradient);
-            squares += distance(x, moved).powi(2);
-        }
-        squares.sqrt()
+        let points = self.points();
+        let residuals = self.problem.sum_over_agents(1, |agent, out| {
+            let (x, pull) = (&points.as_slice()[agent * d..][..d], &pulls[agent * d..]);
+            let mut gradient = vec![0.0; d];
+            self.problem.own_gradient(agent, x, &mut gradient);
+            let mut moved: Vec<f64> = (0..d).map(|k| x[k] - (gradient[k] + pull[k])).collect();
+            self.problem.local_prox(agent).apply(1.0, &mut moved, &mut gradient);
+            out[0] = distance(x, &moved).powi(2);
+        });
+        (squares + residuals[0]).sqrt()
     }
 
     fn consensus_error(&self) -> f64 {
@@ -197,6 +201,22 @@ impl Solver for PartialPproxPda<'_> {
 
     fn threads(&self) -> usize {
         self.agents.threads()
+    }
+
+    fn ranks(&self) -> &Ranks {
+        self.agents.ranks()
+    }
+
+    fn deferred_failure(&mut self) -> Result<(), Error> {
+        self.agents.deferred_failure()
+    }
+
+    fn snapshot(&self) -> Result<Snapshot, Error> {
+        self.agents.snapshot()
+    }
+
+    fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Error> {
+        self.agents.restore(snapshot)
     }
 }
 

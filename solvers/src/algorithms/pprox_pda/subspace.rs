@@ -6,7 +6,7 @@ use super::{PproxPda, PproxSolver, PproxValues};
 use crate::error::{Error, finite};
 use crate::kernels::{distance, norm};
 use crate::problem::{Fantope, Subspace};
-use crate::run::Cost;
+use crate::run::{Cost, Snapshot};
 
 /// The variables of the split Π − Φ = 0, each p × p, with working space.
 pub(super) struct Split<'a> {
@@ -51,9 +51,9 @@ impl<'a> Split<'a> {
     }
 }
 
-/// Implements `Solver` for a type with a `split` and an `update`.
+/// Implements `Solver` for a type with a `split` and an `update`, with any further methods given.
 macro_rules! solver_of_split {
-    ($solver:ident) => {
+    ($solver:ident $(, $further:item)*) => {
         impl $solver<'_> {
             /// Φ, column by column: the copy of Π that has exact zeros.
             pub fn sparse_copy(&self) -> &[f64] {
@@ -94,6 +94,8 @@ macro_rules! solver_of_split {
             fn cost(&self) -> $crate::run::Cost {
                 self.split.cost
             }
+
+            $($further)*
         }
     };
 }
@@ -156,7 +158,28 @@ impl<'a> SubspacePproxPda<'a> {
     }
 }
 
-solver_of_split!(SubspacePproxPda);
+solver_of_split!(
+    SubspacePproxPda,
+    /// Π, Φ, λ and the parameters.
+    fn snapshot(&self) -> Result<Snapshot, Error> {
+        let Split { pi, phi, dual, cost, iteration, .. } = &self.split;
+        let mut values = [0.0; PproxValues::LENGTH];
+        self.values.write(&mut values);
+        let numbers = [pi, phi, dual, &values[..]].concat();
+        Ok(Snapshot { iteration: *iteration, cost: *cost, numbers, counters: Vec::new() })
+    },
+    fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Error> {
+        let Split { pi, phi, dual, cost, iteration, .. } = &mut self.split;
+        let length = pi.len();
+        snapshot.fits(3 * length + PproxValues::LENGTH, 0)?;
+        for (matrix, saved) in [pi, phi, dual].into_iter().zip(snapshot.numbers.chunks(length)) {
+            matrix.copy_from_slice(saved);
+        }
+        (*cost, *iteration) = (snapshot.cost, snapshot.iteration);
+        self.values = PproxValues::read(&snapshot.numbers[3 * length..]);
+        Ok(())
+    }
+);
 
 impl PproxSolver for SubspacePproxPda<'_> {
     fn primal(&self) -> DMatrix<f64> {

@@ -58,14 +58,13 @@ impl Sonata {
         centre: &[f64],
         z: &[f64],
     ) -> Result<DVector<f64>, Error> {
-        let (centre_gradient, mut cost) =
-            (&self.gradient_at(split, agent, [centre, z])?, Cost::default());
-        let oracle = &mut Oracle::detached(split.problem(), agent, &mut cost);
-        let shift = self.surrogate().convexifying_shift(split, agent);
-        let (mut spare, mut out) = (z.to_vec(), z.to_vec());
-        let at = ModelPoint { centre, centre_gradient, z };
-        self.surrogate().gradient(oracle, at, shift, &mut spare, &mut out);
-        Ok(DVector::from_fn(z.len(), |j, _| out[j] + self.tau() * (z[j] - centre[j])))
+        self.as_agent(split, agent, [centre, z], |oracle, centre_gradient| {
+            let shift = self.surrogate().own_shift(split, agent);
+            let (mut spare, mut out) = (z.to_vec(), z.to_vec());
+            let at = ModelPoint { centre, centre_gradient, z };
+            self.surrogate().gradient(oracle, at, shift, &mut spare, &mut out);
+            Ok((0..z.len()).map(|j| out[j] + self.tau() * (z[j] - centre[j])).collect())
+        })
     }
 
     /// The minimiser x̃ of the agent's subproblem at the point `x` with the tracker `y`, to rounding.
@@ -76,31 +75,37 @@ impl Sonata {
         x: &[f64],
         y: &[f64],
     ) -> Result<DVector<f64>, Error> {
-        let (gradient, mut cost) = (self.gradient_at(split, agent, [x, y])?, Cost::default());
-        let oracle = &mut Oracle::detached(split.problem(), agent, &mut cost);
-        let mut scratch = vec![0.0; LocalStep::scratch(self.surrogate(), split.problem())];
-        let mut solution = x.to_vec();
-        let local = LocalStep::new(self.surrogate(), oracle)?;
-        local.solve(self, oracle, [x, &gradient, y], [1.0, 0.0], &mut scratch, &mut solution)?;
-        Ok(solution.into())
+        self.as_agent(split, agent, [x, y], |oracle, gradient| {
+            let mut scratch = vec![0.0; LocalStep::scratch(self.surrogate(), split.problem())];
+            let mut solution = x.to_vec();
+            let local = LocalStep::new(self.surrogate(), oracle)?;
+            local.solve(self, oracle, [x, gradient, y], [1.0, 0.0], &mut scratch, &mut solution)?;
+            Ok(solution)
+        })
     }
 
-    /// ∇f_i at the first of `vectors`, if all the arguments fit the problem.
-    fn gradient_at(
+    /// What the agent's host computes by `work`, from its oracle and ∇f_i at the first of `vectors`,
+    /// if all the arguments fit the problem.
+    fn as_agent(
         &self,
         split: DcSplit<'_>,
         agent: usize,
         vectors: [&[f64]; 2],
-    ) -> Result<Vec<f64>, Error> {
-        let (agents, d) = (split.problem().agents(), split.problem().dimension());
+        work: impl FnOnce(&mut Oracle<'_>, &[f64]) -> Result<Vec<f64>, Error>,
+    ) -> Result<DVector<f64>, Error> {
+        let problem = split.problem();
+        let (agents, d) = (problem.agents(), problem.dimension());
         self.surrogate().check(d)?;
         if agent >= agents || vectors.iter().any(|vector| vector.len() != d) {
             return Err(Error::Data(format!(
                 "expected an agent below {agents} and vectors of {d} entries"
             )));
         }
-        let mut gradient = vec![0.0; d];
-        split.gradient(agent, vectors[0], &mut gradient);
-        Ok(gradient)
+        let result = problem.ranks().try_announce(problem.host(agent), || {
+            let (mut gradient, mut cost) = (vec![0.0; d], Cost::default());
+            split.own_gradient(agent, vectors[0], &mut gradient);
+            work(&mut Oracle::detached(problem, agent, &mut cost), &gradient)
+        });
+        result.map(DVector::from)
     }
 }

@@ -43,7 +43,7 @@ pub struct LocalStep {
 
 impl LocalStep {
     pub(super) fn new(surrogate: &Surrogate, oracle: &Oracle<'_>) -> Result<Self, Error> {
-        let shift = surrogate.convexifying_shift(oracle.split(), oracle.agent());
+        let shift = surrogate.own_shift(oracle.split(), oracle.agent());
         let curvature = shift + nonnegative("the model's curvature", surrogate.curvature(oracle))?;
         let newton = matches!(surrogate, Surrogate::PartiallyLinearised)
             .then(|| DualNewton::new(oracle.problem, oracle.agent()));

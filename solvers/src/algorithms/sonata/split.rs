@@ -52,6 +52,10 @@ impl<'a> DcSplit<'a> {
 
     /// Overwrites `out` with ∇f_i(x).
     pub fn gradient(&self, agent: usize, x: &[f64], out: &mut [f64]) {
+        self.problem.fill_at_host(agent, out, |out| self.own_gradient(agent, x, out));
+    }
+
+    pub(super) fn own_gradient(&self, agent: usize, x: &[f64], out: &mut [f64]) {
         self.problem.losses[agent].gradient(x, out);
         self.add_penalty_gradients(agent, x, out);
     }
@@ -111,7 +115,7 @@ impl<'a> Oracle<'a> {
     /// it leaves out the concave part of a common penalty.
     pub fn split_gradient(&mut self, x: &[f64], out: &mut [f64]) {
         self.cost.gradient_evaluations += 1;
-        self.split().gradient(self.agent(), x, out);
+        self.split().own_gradient(self.agent(), x, out);
     }
 
     /// out = ∇loss_i(z) + the gradient of the smooth penalties at `centre`.

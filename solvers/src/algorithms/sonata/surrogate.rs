@@ -104,6 +104,17 @@ impl Surrogate {
 
     /// The m that makes the kept part of f_i convex.
     pub fn convexifying_shift(&self, split: DcSplit<'_>, agent: usize) -> f64 {
+        let (problem, shift) = (split.problem(), || self.own_shift(split, agent));
+        match self {
+            // Only this one reads the loss itself, which the agent's host alone has.
+            Self::PartiallyConvexified { .. } => {
+                problem.ranks().announce(problem.host(agent), shift)
+            }
+            _ => shift(),
+        }
+    }
+
+    pub(super) fn own_shift(&self, split: DcSplit<'_>, agent: usize) -> f64 {
         match *self {
             Self::PartiallyLinearised => split.loss_weak_convexity(agent),
             Self::PartiallyConvexified { block } if split.weak_convexity(agent) > 0.0 => {
