@@ -1,7 +1,6 @@
 //! Exit statuses, and the errors that end a command.
 
 use std::fmt::Display;
-use std::process::ExitCode;
 
 /// The exit status, in rising order of precedence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -11,12 +10,6 @@ pub enum Exit {
     Unmet = 1,
     BadInput = 2,
     Interrupted = 130,
-}
-
-impl From<Exit> for ExitCode {
-    fn from(exit: Exit) -> Self {
-        Self::from(exit as u8)
-    }
 }
 
 #[derive(Debug, thiserror::Error)]

@@ -4,6 +4,7 @@ mod algorithms;
 mod arguments;
 mod commands;
 mod failure;
+mod job;
 mod spec;
 mod terminal;
 
@@ -12,42 +13,57 @@ use std::process::ExitCode;
 use clap::Parser;
 use serde_json::json;
 
-use crate::arguments::Arguments;
+use crate::arguments::{Arguments, Command};
+use crate::commands::Output;
 use crate::failure::{Exit, Failure};
+use crate::job::Job;
 
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(_) if job::is_follower() => return ExitCode::SUCCESS,
+        Err(usage) => usage.exit(),
+    };
     let json = arguments.common.json;
-    let (exit, printed) = match prepare_process(&arguments).and_then(|()| commands::run(arguments))
-    {
+    let backend = match &arguments.command {
+        Command::Solve(options) => Some(options.backend),
+        _ => None,
+    };
+    let job = match Job::start(backend) {
+        Ok(job) => job,
+        Err(_) if job::is_follower() => return ExitCode::SUCCESS,
+        Err(failure) => return (present(Err(failure), json) as u8).into(),
+    };
+    let result =
+        prepare_process(&arguments, &job).and_then(|()| commands::run(arguments, &job.ranks));
+    job.finish(present(result, json)).into()
+}
+
+fn prepare_process(arguments: &Arguments, job: &Job) -> Result<(), Failure> {
+    terminal::catch_interrupts();
+    let threads = arguments.common.threads.map(usize::from).or(job.share_of_cores());
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build_global();
+    job.ranks
+        .agree(pool)
+        .map_err(|cause| Failure::input(format!("cannot start the threads: {cause}")))
+}
+
+/// Prints a command's result or its error.
+fn present(result: Result<Output, Failure>, json: bool) -> Exit {
+    let (exit, printed) = match result {
         Ok(output) if json => (output.exit, format!("{:#}", output.json)),
         Ok(output) => (output.exit, output.text),
         Err(failure) => {
             terminal::note(format_args!("error: {failure}"));
-            (
-                failure.exit(),
-                if json {
-                    format!("{:#}", json!({ "error": failure.to_string() }))
-                } else {
-                    String::new()
-                },
-            )
+            let document = json.then(|| format!("{:#}", json!({ "error": failure.to_string() })));
+            (failure.exit(), document.unwrap_or_default())
         }
     };
     match terminal::print(&printed) {
-        Ok(()) => exit.into(),
+        Ok(()) => exit,
         Err(cause) => {
             terminal::note(format_args!("error: cannot write to standard output: {cause}"));
-            Exit::BadInput.into()
+            Exit::BadInput
         }
     }
-}
-
-fn prepare_process(arguments: &Arguments) -> Result<(), Failure> {
-    terminal::catch_interrupts();
-    let threads = arguments.common.threads.map_or(0, usize::from);
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(threads)
-        .build_global()
-        .map_err(|cause| Failure::input(format!("cannot start the threads: {cause}")))
 }

@@ -16,6 +16,19 @@ static INTERRUPT: AtomicBool = AtomicBool::new(false);
 /// Whether there is a result so far that Ctrl-C should let the work keep.
 static DEFERRED: AtomicBool = AtomicBool::new(false);
 
+/// Set on every rank but the first.
+static SILENT: AtomicBool = AtomicBool::new(false);
+
+/// From now on this process prints nothing.
+#[cfg(any(test, feature = "mpi"))]
+pub fn silence() {
+    SILENT.store(true, Ordering::Relaxed);
+}
+
+fn is_silent() -> bool {
+    SILENT.load(Ordering::Relaxed)
+}
+
 /// Ctrl-C ends the process with status 130: at once, or if deferred, on the second press.
 pub fn catch_interrupts() {
     // Without a handler Ctrl-C still ends the process, so a failure here loses little.
@@ -34,7 +47,7 @@ pub fn defer_interrupts() -> &'static AtomicBool {
 
 /// Writes a command's result. A reader that stops early, such as `head`, is no error.
 pub fn print(text: &str) -> io::Result<()> {
-    if text.is_empty() {
+    if text.is_empty() || is_silent() {
         return Ok(());
     }
     match writeln!(io::stdout(), "{}", text.trim_end()) {
@@ -48,7 +61,7 @@ pub fn print(text: &str) -> io::Result<()> {
 pub fn note(line: impl Display) {
     static WRITTEN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
     let text = line.to_string().lines().map(printable).collect::<Vec<_>>().join("\n");
-    if WRITTEN.lock().unwrap_or_else(PoisonError::into_inner).insert(text.clone()) {
+    if !is_silent() && WRITTEN.lock().unwrap_or_else(PoisonError::into_inner).insert(text.clone()) {
         let _ = writeln!(io::stderr(), "{text}");
     }
 }
@@ -61,6 +74,9 @@ fn printable(text: &str) -> String {
 
 /// A bar on standard error, drawn only on a terminal and cleared when dropped.
 pub fn progress_bar(label: &str, total: u64) -> ProgressBar {
+    if is_silent() {
+        return ProgressBar::hidden();
+    }
     let style =
         ProgressStyle::with_template("{prefix} [{bar:30}] {human_pos}/{human_len} {elapsed} {msg}");
     let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");

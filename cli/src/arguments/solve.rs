@@ -1,6 +1,7 @@
 //! The options of `solve`.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 
@@ -10,7 +11,7 @@ use super::ProblemOptions;
 pub enum Backend {
     /// Threads of this process
     Local,
-    /// Ranks of an MPI job; not in this build
+    /// Ranks of an MPI job, under mpirun; it needs a build with `--features mpi`
     Mpi,
 }
 
@@ -42,5 +43,26 @@ pub struct SolveOptions {
     #[arg(long, value_enum, default_value_t = Backend::Local)]
     pub backend: Backend,
     #[command(flatten)]
+    pub checkpoints: CheckpointOptions,
+    #[command(flatten)]
     pub problem: ProblemOptions,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Checkpoints")]
+pub struct CheckpointOptions {
+    /// Keep the state of the run in this folder
+    #[arg(long, value_name = "DIR")]
+    pub checkpoint: Option<PathBuf>,
+    /// Continue from the folder's checkpoint, if it has one
+    #[arg(long, requires = "checkpoint", conflicts_with = "certify")]
+    pub resume: bool,
+    /// The time between saves [default: 1, or as much more as keeps saving under 2% of the run]
+    #[arg(long, value_name = "SECONDS", requires = "checkpoint", value_parser = seconds)]
+    pub checkpoint_every: Option<Duration>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|number| Duration::try_from_secs_f64(number).ok());
+    duration.ok_or("expected a number of seconds, at least 0")
 }

@@ -1,9 +1,13 @@
 //! The commands, a file each.
 
+mod attempts;
 mod bounds;
+mod checkpoints;
 mod compare;
 mod files;
 mod list;
+#[cfg(test)]
+mod on_ranks;
 mod report;
 mod saved;
 mod second_order;
@@ -12,6 +16,7 @@ mod solved;
 mod trace;
 mod verify;
 
+use proxnet_solvers::ranks::Ranks;
 use serde_json::Value;
 
 use crate::arguments::{Arguments, Command};
@@ -24,7 +29,7 @@ pub struct Output {
     pub exit: Exit,
 }
 
-pub fn run(Arguments { command, common }: Arguments) -> Result<Output, Failure> {
+pub fn run(Arguments { command, common }: Arguments, ranks: &Ranks) -> Result<Output, Failure> {
     let out = common.out.as_deref();
     let reports = out.unwrap_or("reports/latest".as_ref());
     match command {
@@ -35,7 +40,7 @@ pub fn run(Arguments { command, common }: Arguments) -> Result<Output, Failure> 
         Command::Reproduce { ids, experiments, seed } => {
             report::run(None, Some((&ids, experiments)), seed.seed, reports)
         }
-        Command::Solve(options) => solve::run(*options, out),
+        Command::Solve(options) => solve::run(*options, out, ranks),
         Command::Compare(options) => {
             compare::run(&options, &out.map_or_else(|| reports.join("compare"), Into::into))
         }

@@ -3,25 +3,31 @@
 use std::path::Path;
 
 use proxnet_solvers::instruction_set;
+use proxnet_solvers::ranks::Ranks;
 use serde_json::json;
 
+use super::attempts::Task;
+use super::checkpoints::Checkpoints;
 use super::solved::{Keep, Solved};
 use super::{Output, files, saved, second_order};
 use crate::algorithms;
-use crate::arguments::{Backend, SolveOptions};
+use crate::arguments::SolveOptions;
 use crate::failure::{At, Failure};
-use crate::spec::{AlgorithmSpec, Spec};
+use crate::spec::{AlgorithmSpec, Setup, Spec};
 use crate::terminal::{columns, note};
 
 /// The solution is printed in full up to this many entries.
 const MAX_PRINTED_ENTRIES: usize = 40;
 
-pub fn run(options: SolveOptions, out: Option<&Path>) -> Result<Output, Failure> {
-    if options.backend == Backend::Mpi {
-        return Err(Failure::input("--backend mpi: this build has only the local back end"));
+/// Every rank runs this, and rank 0 alone writes files. What can fail on one rank and not on
+/// another goes through [`Ranks::agree`], so that none is left waiting.
+pub fn run(options: SolveOptions, out: Option<&Path>, ranks: &Ranks) -> Result<Output, Failure> {
+    let spec =
+        options.spec.as_deref().map_or_else(|| Spec::from_options(options.problem), Spec::read);
+    let mut spec = ranks.agree(spec).map_err(Failure::input)?;
+    if let Some(path) = options.spec.as_deref().filter(|_| ranks.size() > 1) {
+        same_on_all(ranks, std::fs::read(path).ok(), "this file").at(path.display())?;
     }
-    let mut spec =
-        options.spec.as_deref().map_or_else(|| Spec::from_options(options.problem), Spec::read)?;
     spec.seed = options.seed.or(spec.seed);
     spec.run.tolerance = options.tolerance.unwrap_or(spec.run.tolerance);
     if let Some(iterations) = options.iterations {
@@ -30,29 +36,49 @@ pub fn run(options: SolveOptions, out: Option<&Path>) -> Result<Output, Failure>
     let (named, place) = named_algorithm(&spec, options.algorithm.as_deref())?;
     named.iter().try_for_each(|named| algorithms::find(named).map(drop)).at(&place)?;
 
-    let setup = spec.setup()?;
-    let algorithm = named.unwrap_or_else(|| {
-        let (algorithm, reason) = algorithms::choose(&setup);
-        note(format_args!("using {}: {reason}", algorithm.name));
-        algorithm
-    });
-    let prepared = algorithms::prepare(&algorithm, &setup).at(place)?;
-    out.map(files::prepare).transpose()?;
-    let solved = Solved::run(
-        &algorithm.name,
-        prepared,
-        &spec,
-        &setup,
-        Keep { trace: out.is_some(), certificate: options.certify },
-    )?;
+    let setup = spec.setup_on(ranks)?;
+    same_on_all(ranks, setup.fingerprint.network, "the graph").at(spec.place("network"))?;
+    let checkpoints = Checkpoints::open(&options.checkpoints, ranks)?;
+    let entry = named.unwrap_or_else(|| default_algorithm(&setup, checkpoints.as_ref()));
+    checkpoints.iter().try_for_each(|checkpoints| checkpoints.admit(&entry, &setup))?;
+    let own_out = out.filter(|_| ranks.rank() == 0);
+    ranks.agree(own_out.map(files::prepare).transpose()).map_err(Failure::input)?;
+
+    // A checkpoint has the trace, in case the run that resumes it is to save one.
+    let keep = Keep { trace: out.is_some() || checkpoints.is_some(), certificate: options.certify };
+    let (place, checkpoints) = (&place, checkpoints.as_ref());
+    let solved =
+        Task { entry: &entry, place, spec: &spec, setup: &setup, keep, checkpoints }.run()?;
     solved.notes().for_each(note);
 
     let mut json = solved.json();
     json["variables"] = json!(setup.names);
-    if let Some(out) = out {
+    if let Some(out) = own_out {
         saved::write(out, &spec, &setup, &solved, &json)?;
     }
     Ok(Output { text: describe(&solved, &setup.names), json, exit: solved.exit() })
+}
+
+/// Ranks that read different copies of a file would take different steps, and wait for each other.
+fn same_on_all<T>(ranks: &Ranks, value: T, what: &str) -> Result<(), String>
+where
+    T: PartialEq + serde::Serialize + serde::de::DeserializeOwned,
+{
+    let values = ranks.gather(value);
+    match values.iter().position(|value| *value != values[0]) {
+        Some(rank) => Err(format!("{what} differs between rank 0 and rank {rank}")),
+        None => Ok(()),
+    }
+}
+
+/// That of the checkpoint to resume, or else one that suits the problem.
+fn default_algorithm(setup: &Setup, checkpoints: Option<&Checkpoints>) -> AlgorithmSpec {
+    if let Some((_, stored)) = checkpoints.and_then(Checkpoints::resumed) {
+        return AlgorithmSpec::named(&stored.algorithm);
+    }
+    let (algorithm, reason) = algorithms::choose(setup);
+    note(format_args!("using {}: {reason}", algorithm.name));
+    algorithm
 }
 
 /// The algorithm that the command line or the spec names, if either does, and where.
@@ -102,6 +128,10 @@ fn describe(solved: &Solved, names: &[String]) -> String {
             ),
         ),
     ]);
+    rows.extend(solved.traffic.map(|traffic| {
+        let (ranks, messages, bytes) = (solved.ranks, traffic.messages, traffic.bytes);
+        ("ranks", format!("{ranks}, whose steps sent {messages} messages of {bytes} bytes in all"))
+    }));
     rows.extend(solved.certificate.as_ref().map(|certificate| {
         let summary = match (certificate.checked, certificate.violations.len()) {
             (0, _) => "no claim applies to this run".into(),

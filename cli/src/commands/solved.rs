@@ -1,11 +1,15 @@
 //! Running one algorithm, and its result as JSON and as messages.
 
+use std::time::Duration;
+
 use proxnet_solvers::instruction_set;
-use proxnet_solvers::run::{Outcome, Progress, Record, Status};
+use proxnet_solvers::ranks::Traffic;
+use proxnet_solvers::run::{Checkpoint, Outcome, Progress, Record, Status};
 use proxnet_solvers::second_order::{Class, SecondOrder};
 use proxnet_theory::{Certificate, Guarantee};
 use serde_json::{Map, Value, json};
 
+use super::attempts::{BackOff, UNBOUNDED};
 use super::second_order;
 use crate::algorithms::Prepared;
 use crate::failure::{At, Exit, Failure};
@@ -23,6 +27,11 @@ pub struct Solved {
     pub certificate: Option<Certificate>,
     pub second_order: Option<SecondOrder>,
     pub threads: usize,
+    pub ranks: usize,
+    /// What passed between the ranks during the run, if there are several.
+    pub traffic: Option<Traffic>,
+    /// The attempts before this one.
+    pub back_offs: Vec<BackOff>,
     /// The consensus error that a constant gamma leaves.
     bias: Option<f64>,
     /// Whether PCA ended at 0, which is stationary whatever the data.
@@ -38,6 +47,15 @@ pub struct Keep {
     pub certificate: bool,
 }
 
+type Save<'a> = &'a (dyn Fn(Checkpoint) + Sync);
+
+/// Where a run saves its state and how often, and the state that it begins in.
+#[derive(Default)]
+pub struct Continuity<'a> {
+    pub saving: Option<(Option<Duration>, Save<'a>)>,
+    pub resumed: Option<&'a Checkpoint>,
+}
+
 impl Solved {
     pub fn run(
         algorithm: &str,
@@ -45,6 +63,17 @@ impl Solved {
         spec: &Spec,
         setup: &Setup,
         keep: Keep,
+    ) -> Result<Self, Failure> {
+        Self::run_with(algorithm, prepared, spec, setup, keep, Continuity::default())
+    }
+
+    pub fn run_with(
+        algorithm: &str,
+        prepared: Prepared<'_>,
+        spec: &Spec,
+        setup: &Setup,
+        keep: Keep,
+        continuity: Continuity<'_>,
     ) -> Result<Self, Failure> {
         let Prepared { mut solver, parameters, guarantee, certifier, bias } = prepared;
         let mut certifier = certifier
@@ -63,6 +92,10 @@ impl Solved {
             }
         };
         let run = run.progress(&show).interrupt(defer_interrupts());
+        let run = continuity.saving.map_or(run, |(period, save)| run.saving(period, save));
+        let run = continuity.resumed.map_or(run, |checkpoint| run.resume(checkpoint));
+        let ranks = setup.problem.ranks();
+        let traffic_before = ranks.traffic();
         let mut observed = Ok(());
         let outcome = run.observe(&mut *solver, |solver| {
             if let Some(certifier) =
@@ -72,6 +105,7 @@ impl Solved {
             }
         });
         let outcome = outcome.at(spec.place("run"))?;
+        let traffic = (ranks.size() > 1).then(|| ranks.traffic().since(traffic_before));
         observed.at("--certify")?;
         let certificate = keep
             .certificate
@@ -85,6 +119,9 @@ impl Solved {
             second_order: second_order::classify(setup, &outcome),
             collapsed: spec.is_pca() && outcome.solution.norm() < 1e-6,
             threads: solver.threads(),
+            ranks: ranks.size(),
+            traffic,
+            back_offs: Vec::new(),
             bias: bias.map(|gauge| gauge.read()),
             agents: listed
                 .then(|| (0..solver.agents()).map(|agent| solver.point(agent).to_vec()).collect()),
@@ -122,6 +159,9 @@ impl Solved {
         let Record { iteration, stationarity, consensus_error, .. } = self.outcome.last;
         let mut causes = Vec::new();
         match self.outcome.status {
+            Status::Diverged if self.outcome.last.objective < UNBOUNDED => causes.push(format!(
+                "diverged by iteration {iteration}, downhill: the objective is not bounded below. Add a penalty or a constraint"
+            )),
             Status::Diverged => causes.push(format!(
                 "diverged by iteration {iteration}. Use a smaller step or a larger penalty (`proxnet bounds` shows the range), and check that the objective is bounded below"
             )),
@@ -159,9 +199,16 @@ impl Solved {
             "cost": last.cost,
             "solve_seconds": last.seconds,
             "threads": self.threads,
+            "ranks": self.ranks,
             "instruction_set": instruction_set(),
             "solution": self.outcome.solution.as_slice(),
         });
+        if !self.back_offs.is_empty() {
+            json["back_offs"] = json!(self.back_offs);
+        }
+        if let Some(traffic) = self.traffic {
+            json["traffic"] = json!(traffic);
+        }
         if let Some(second_order) = self.second_order {
             json["second_order"] = json!(second_order);
         }

@@ -1,13 +1,17 @@
 //! The `proxnet` command, run as a user would.
 
+mod back_off;
 mod bounds;
 mod cases;
 mod certify;
+mod checkpoints;
 mod commands;
 mod compare;
 mod errors;
 mod gpda;
 mod input;
+#[cfg(feature = "mpi")]
+mod mpi;
 mod nestt;
 mod pprox_pda;
 mod readme;
@@ -48,7 +52,11 @@ fn command(folder: &Path, arguments: &str) -> Command {
 }
 
 fn proxnet_in(folder: &Path, arguments: &str) -> Finished {
-    let output = command(folder, arguments).output().expect("the binary starts");
+    finish(&mut command(folder, arguments))
+}
+
+fn finish(command: &mut Command) -> Finished {
+    let output = command.output().expect("the binary starts");
     let text = |bytes| String::from_utf8(bytes).expect("UTF-8");
     Finished {
         status: output.status.code(),
@@ -73,6 +81,13 @@ fn folder_with(files: &[(&str, &str)]) -> tempfile::TempDir {
 fn read(path: impl AsRef<Path>) -> String {
     std::fs::read_to_string(&path)
         .unwrap_or_else(|cause| panic!("{}: {cause}", path.as_ref().display()))
+}
+
+/// A result of `solve` without what describes the machine and its speed.
+fn without_timing(mut result: Value) -> Value {
+    let fields = result.as_object_mut().expect("an object");
+    fields.retain(|key, _| !["solve_seconds", "threads", "ranks", "traffic"].contains(&&**key));
+    result
 }
 
 /// Every number in a value, in order.

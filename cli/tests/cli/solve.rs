@@ -166,3 +166,11 @@ fn every_example_runs() {
         );
     }
 }
+
+#[cfg(not(feature = "mpi"))]
+#[test]
+fn without_the_feature_the_mpi_back_end_says_how_to_get_it() {
+    let finished = proxnet("solve examples/quadratic.toml --backend mpi");
+    assert_eq!(finished.status, Some(2));
+    assert!(finished.stderr.contains("--features mpi"), "{}", finished.stderr);
+}

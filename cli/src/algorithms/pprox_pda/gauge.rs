@@ -3,9 +3,11 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use nalgebra::DVector;
 use proxnet_solvers::Error;
 use proxnet_solvers::algorithms::PproxSolver;
-use proxnet_solvers::run::{Cost, Solver};
+use proxnet_solvers::ranks::Ranks;
+use proxnet_solvers::run::{Cost, Snapshot, Solver};
 
 /// The bias at the latest recorded iterate. A run always records its last.
 #[derive(Clone, Default)]
@@ -59,5 +61,29 @@ impl Solver for Gauged<'_> {
 
     fn threads(&self) -> usize {
         self.solver.threads()
+    }
+
+    fn solution(&self) -> DVector<f64> {
+        self.solver.solution()
+    }
+
+    fn has_diverged(&self) -> bool {
+        self.solver.has_diverged()
+    }
+
+    fn ranks(&self) -> &Ranks {
+        self.solver.ranks()
+    }
+
+    fn deferred_failure(&mut self) -> Result<(), Error> {
+        self.solver.deferred_failure()
+    }
+
+    fn snapshot(&self) -> Result<Snapshot, Error> {
+        self.solver.snapshot()
+    }
+
+    fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Error> {
+        self.solver.restore(snapshot)
     }
 }

@@ -1,0 +1,107 @@
+//! Running an algorithm again with a more cautious parameter, when one that we tuned diverges.
+
+use proxnet_solvers::run::{Checkpoint, Status};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::checkpoints::{Checkpoints, Stored};
+use super::solved::{Continuity, Keep, Solved};
+use crate::algorithms;
+use crate::failure::{At, Failure};
+use crate::spec::{AlgorithmSpec, Setup, Spec, Tuning};
+use crate::terminal::note;
+
+/// Each halves a step or doubles a penalty, so together they span a factor of 1e9.
+const MAX_BACK_OFFS: usize = 30;
+
+/// A diverging run that ends below this has gone downhill, and no smaller step would stop it.
+pub const UNBOUNDED: f64 = -1e50;
+
+/// A value that failed, and the one that was tried next.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct BackOff {
+    parameter: String,
+    from: f64,
+    to: f64,
+    /// How long the failed attempt ran.
+    iterations: u64,
+}
+
+/// One algorithm on one problem.
+pub struct Task<'a> {
+    pub entry: &'a AlgorithmSpec,
+    /// Where the entry stands, for a message.
+    pub place: &'a str,
+    pub spec: &'a Spec,
+    pub setup: &'a Setup,
+    pub keep: Keep,
+    pub checkpoints: Option<&'a Checkpoints>,
+}
+
+impl Task<'_> {
+    /// The last attempt. Each begins at the same start.
+    pub fn run(&self) -> Result<Solved, Failure> {
+        let mut resumed = self.checkpoints.and_then(Checkpoints::resumed);
+        let mut back_offs = resumed.map_or_else(Vec::new, |(_, stored)| stored.back_offs.clone());
+        loop {
+            let mut solved = self.attempt(&back_offs, resumed.take())?;
+            let Some(next) = self.back_off(&solved).filter(|_| back_offs.len() < MAX_BACK_OFFS)
+            else {
+                solved.back_offs = back_offs;
+                return Ok(solved);
+            };
+            note(format_args!(
+                "{} {} by iteration {} with {} = {:.3e}; starting again with {:.3e}",
+                self.entry.name,
+                if solved.outcome.status == Status::Diverged { "diverged" } else { "failed" },
+                next.iterations,
+                next.parameter,
+                next.from,
+                next.to
+            ));
+            back_offs.push(next);
+        }
+    }
+
+    fn attempt(
+        &self,
+        back_offs: &[BackOff],
+        resumed: Option<(&Checkpoint, &Stored)>,
+    ) -> Result<Solved, Failure> {
+        let mut entry = self.entry.clone();
+        let latest = back_offs.last().map(|last| (last.parameter.clone(), last.to.into()));
+        entry.parameters.extend(latest);
+        let mut prepared = algorithms::prepare(&entry, self.setup).at(self.place)?;
+        // Another release may tune otherwise, but a run goes on as it began.
+        if let Some((_, stored)) = resumed.filter(|(_, s)| s.parameters != prepared.parameters) {
+            entry.parameters = toml::Table::try_from(&stored.parameters).at("--resume")?;
+            prepared = algorithms::prepare(&entry, self.setup).at("--resume")?;
+        }
+        let saver = self.checkpoints.map(|checkpoints| {
+            let stored = Stored::new(self.entry, self.setup, &prepared.parameters, back_offs);
+            (checkpoints.period(), move |checkpoint| checkpoints.write(checkpoint, &stored))
+        });
+        let continuity = Continuity {
+            saving: saver.as_ref().map(|(period, save)| (*period, save as _)),
+            resumed: resumed.map(|(checkpoint, _)| checkpoint),
+        };
+        Solved::run_with(&entry.name, prepared, self.spec, self.setup, self.keep, continuity)
+    }
+
+    fn back_off(&self, solved: &Solved) -> Option<BackOff> {
+        let knob = algorithms::find(self.entry).ok()?.knob.as_ref()?;
+        let tuned = self.entry.tuning == Tuning::Auto
+            && !self.entry.parameters.contains_key(knob.parameter)
+            // NESTT's list of penalties overrides its knob.
+            && !self.entry.parameters.contains_key("eta");
+        let failed = matches!(solved.outcome.status, Status::Diverged | Status::StepFailed);
+        let from = solved.parameters.get(knob.parameter).and_then(Value::as_f64)?;
+        let unbounded = solved.outcome.last.objective < UNBOUNDED;
+        (tuned && failed && !unbounded).then(|| BackOff {
+            parameter: knob.parameter.into(),
+            from,
+            to: if knob.larger_is_bolder { from / 2.0 } else { from * 2.0 },
+            iterations: solved.outcome.last.iteration,
+        })
+    }
+}

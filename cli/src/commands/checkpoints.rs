@@ -1,0 +1,180 @@
+//! `--checkpoint` and `--resume`.
+//!
+//! Rank 0 alone touches the folder. It holds one file, which a save replaces by a rename, so a kill
+//! at any moment leaves either the old checkpoint or the new.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use proxnet_solvers::ranks::Ranks;
+use proxnet_solvers::run::Checkpoint;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+use super::attempts::BackOff;
+use super::files;
+use crate::arguments::CheckpointOptions;
+use crate::failure::{At, Failure};
+use crate::spec::{AlgorithmSpec, Setup, Tuning};
+use crate::terminal::note;
+
+const FILE: &str = "checkpoint.bin";
+
+/// A file being written has this prefix and then the writer's process number.
+const UNFINISHED: &str = "checkpoint.unfinished-";
+
+/// A checkpoint's label: what it is a checkpoint of.
+#[derive(Serialize, Deserialize)]
+pub struct Stored {
+    data: u64,
+    problem: u64,
+    network: u64,
+    start: u64,
+    pub algorithm: String,
+    safe: bool,
+    /// The parameters that the user gave.
+    given: Value,
+    /// All of them, as they ran.
+    pub parameters: Map<String, Value>,
+    pub back_offs: Vec<BackOff>,
+}
+
+impl Stored {
+    pub fn new(
+        entry: &AlgorithmSpec,
+        setup: &Setup,
+        parameters: &Map<String, Value>,
+        back_offs: &[BackOff],
+    ) -> Self {
+        let fingerprint = &setup.fingerprint;
+        Self {
+            data: fingerprint.data,
+            problem: fingerprint.problem,
+            network: fingerprint.network,
+            start: fingerprint.start,
+            algorithm: entry.name.clone(),
+            safe: entry.tuning == Tuning::Safe,
+            given: json!(entry.parameters),
+            parameters: parameters.clone(),
+            back_offs: back_offs.to_vec(),
+        }
+    }
+
+    /// The ways in which a run of `entry` on `setup` is another one.
+    fn differences(&self, entry: &AlgorithmSpec, setup: &Setup) -> Vec<String> {
+        let now = Self::new(entry, setup, &Map::new(), &[]);
+        let same_algorithm = self.algorithm == now.algorithm;
+        let differences = [
+            (self.data != now.data, "other data".into()),
+            (self.problem != now.problem, "another problem".into()),
+            (self.network != now.network, "another network".into()),
+            (self.start != now.start, "another start or seed".into()),
+            (!same_algorithm, format!("the algorithm {}", self.algorithm)),
+            (same_algorithm && self.safe != now.safe, "another tuning".into()),
+            (same_algorithm && self.given != now.given, format!("the parameters {}", self.given)),
+        ];
+        differences.into_iter().filter_map(|(differs, what)| differs.then_some(what)).collect()
+    }
+}
+
+pub struct Checkpoints {
+    folder: PathBuf,
+    period: Option<Duration>,
+    ranks: Ranks,
+    resumed: Option<(Checkpoint, Stored)>,
+}
+
+impl Checkpoints {
+    /// Reads the checkpoint to resume, if there is one, and makes sure that the next can be written.
+    pub fn open(options: &CheckpointOptions, ranks: &Ranks) -> Result<Option<Self>, Failure> {
+        let Some(folder) = options.checkpoint.clone() else { return Ok(None) };
+        let path = folder.join(FILE);
+        let own = if ranks.rank() == 0 { read(&folder, options.resume) } else { Ok(None) };
+        let own = ranks.agree(own).map_err(Failure::input)?;
+        let resumed = ranks.gather(own).swap_remove(0).map(|bytes| {
+            let checkpoint = Checkpoint::from_bytes(&bytes).at(path.display())?;
+            let stored = serde_json::from_str(&checkpoint.label)
+                .at(format_args!("{}: `proxnet solve` did not write it", path.display()))?;
+            Ok::<_, Failure>((checkpoint, stored))
+        });
+        let (period, ranks) = (options.checkpoint_every, ranks.clone());
+        Ok(Some(Self { folder, period, ranks, resumed: resumed.transpose()? }))
+    }
+
+    pub fn resumed(&self) -> Option<(&Checkpoint, &Stored)> {
+        self.resumed.as_ref().map(|(checkpoint, stored)| (checkpoint, stored))
+    }
+
+    pub fn period(&self) -> Option<Duration> {
+        self.period
+    }
+
+    /// Refuses the checkpoint of another run.
+    pub fn admit(&self, entry: &AlgorithmSpec, setup: &Setup) -> Result<(), Failure> {
+        let Some((checkpoint, stored)) = &self.resumed else { return Ok(()) };
+        let (path, differences) = (self.folder.join(FILE), stored.differences(entry, setup));
+        if differences.is_empty() {
+            let iteration = checkpoint.snapshot.iteration();
+            note(format_args!("resuming {} at iteration {iteration}", path.display()));
+            return Ok(());
+        }
+        Err(format!(
+            "this checkpoint is of a run with {}. Resume it with its own spec and data, or give this run another folder",
+            differences.join(" and ")
+        ))
+        .at(path.display())
+    }
+
+    /// A save that fails, as on a full disk, keeps the previous checkpoint and lets the run go on.
+    pub fn write(&self, mut checkpoint: Checkpoint, stored: &Stored) {
+        if self.ranks.rank() > 0 {
+            return;
+        }
+        checkpoint.label = json!(stored).to_string();
+        let unfinished = self.folder.join(format!("{UNFINISHED}{}", std::process::id()));
+        if let Err(cause) = replace(&unfinished, &self.folder.join(FILE), &checkpoint.to_bytes()) {
+            let _ = fs::remove_file(unfinished);
+            note(format_args!(
+                "warning: cannot save a checkpoint in {}: {cause}. The run goes on",
+                self.folder.display()
+            ));
+        }
+    }
+}
+
+/// The bytes are on the disk before the name is, so that a power cut cannot leave an empty file.
+fn replace(unfinished: &Path, path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut file = File::create(unfinished)?;
+    file.write_all(bytes)?;
+    file.sync_all()?;
+    fs::rename(unfinished, path)
+}
+
+/// The bytes of the folder's checkpoint. It also clears away what a killed save has left.
+fn read(folder: &Path, resume: bool) -> Result<Option<Vec<u8>>, Failure> {
+    files::prepare(folder)?;
+    let path = folder.join(FILE);
+    if !resume && path.exists() {
+        return Err("a checkpoint is already here. Add --resume to continue it, or delete it to start afresh")
+            .at(path.display());
+    }
+    for entry in fs::read_dir(folder).at(folder.display())?.flatten() {
+        if entry.file_name().to_string_lossy().starts_with(UNFINISHED) {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
+    match fs::read(&path) {
+        Err(cause) if cause.kind() == ErrorKind::NotFound => {
+            if resume {
+                note(format_args!(
+                    "{} holds no checkpoint yet, so the run starts afresh",
+                    folder.display()
+                ));
+            }
+            Ok(None)
+        }
+        bytes => bytes.map(Some).at(path.display()),
+    }
+}

@@ -1,0 +1,54 @@
+//! `auto` tuning backs off when a run diverges.
+
+use serde_json::json;
+
+use crate::{assert_close, folder_with, proxnet_in, without_timing};
+
+/// The true constants are 4 and 2, and the minimiser is 1.
+const UNDERSTATED: &str = "[problem]
+loss = \"quadratic\"
+lipschitz = 0.1
+agents = [{ q = [[4.0]], c = [-1.0] }, { q = [[2.0]], c = [-5.0] }]
+";
+
+#[test]
+fn a_tuned_parameter_backs_off_until_the_run_converges() {
+    let folder = folder_with(&[("spec.toml", UNDERSTATED)]);
+    for name in
+        ["prox-gpda", "extra", "gpda", "gadmm", "pprox-pda", "sonata", "diging", "saga", "nestt-g"]
+    {
+        let finished =
+            proxnet_in(folder.path(), &format!("solve spec.toml --json --algorithm {name}"));
+        let result = finished.json(0);
+        assert_close(&result["solution"], &json!([1.0]), 1e-7);
+        let last = result["back_offs"].as_array().and_then(|all| all.last()).expect(name);
+        assert_eq!(result["parameters"][last["parameter"].as_str().expect("a name")], last["to"]);
+        assert!(finished.stderr.contains("starting again"), "{}", finished.stderr);
+    }
+}
+
+#[test]
+fn a_given_parameter_and_an_unbounded_objective_do_not_back_off() {
+    let given = format!("{UNDERSTATED}[[algorithms]]\nname = \"extra\"\nstep = 5.0\n");
+    let concave = UNDERSTATED.replace("lipschitz = 0.1\n", "").replace("4.0", "-4.0");
+    let folder = folder_with(&[("given.toml", &given), ("concave.toml", &concave)]);
+    for (spec, cause) in [("given", "smaller step"), ("concave", "not bounded below")] {
+        let finished = proxnet_in(folder.path(), &format!("solve {spec}.toml --json"));
+        let result = finished.json(1);
+        assert_eq!((&result["status"], result.get("back_offs")), (&json!("diverged"), None));
+        assert!(finished.stderr.contains(cause), "{}", finished.stderr);
+    }
+}
+
+#[test]
+fn a_checkpoint_remembers_the_back_offs() {
+    let folder = folder_with(&[("spec.toml", UNDERSTATED)]);
+    let solve = |more: &str| proxnet_in(folder.path(), &format!("solve spec.toml --json {more}"));
+    let whole = without_timing(solve("").json(0));
+    // Each of these ends in another attempt.
+    for iterations in [20, 100, 150] {
+        solve(&format!("--checkpoint {iterations} --iterations {iterations}"));
+        let resumed = solve(&format!("--checkpoint {iterations} --resume")).json(0);
+        assert_eq!(without_timing(resumed), whole);
+    }
+}
