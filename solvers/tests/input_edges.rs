@@ -1,6 +1,8 @@
 //! Edge lists as people save them give the clean file's graph, or a message that names the cause.
 
-use proxnet_solvers::input::{EdgeList, InputError, read_edges};
+use proxnet_solvers::input::{
+    EdgeList, EdgeOptions, InputError, NodeOrder, read_edges, read_edges_with,
+};
 
 fn read(text: &str, directed: bool) -> Result<EdgeList, InputError> {
     let file = tempfile::NamedTempFile::new().unwrap();
@@ -65,5 +67,32 @@ fn faults_are_placed_and_explained() {
     for (text, expected) in cases {
         let message = read(text, false).expect_err(text).to_string();
         assert!(message.contains(expected), "{text:?}: {message}");
+    }
+}
+
+#[test]
+fn a_second_reading_is_named_and_an_option_takes_it() {
+    for (text, option, expected) in [
+        ("0 1\n1 0\n1 2\n", "--directed", true),
+        ("# Directed graph\n0 1\n1 2\n", "--directed", true),
+        ("0 1\n1 0\n1 2\n2 1\n", "--directed", false),
+        ("0 1\n0 1\n1 2\n", "--directed", false),
+        ("who whom\nann bob\nbob cat\n", "--graph-header", true),
+        ("ann bob\nbob cat\n", "--graph-header", false),
+    ] {
+        assert_eq!(read(text, false).unwrap().summary.contains(option), expected, "{text:?}");
+    }
+    for (text, header, order, names) in [
+        ("who whom\nb c\nb a\n", Some(true), NodeOrder::Sorted, ["a", "b", "c"]),
+        ("from to\nto z\n", Some(false), NodeOrder::Sorted, ["from", "to", "z"]),
+        ("7 3\n3.0 5\n", None, NodeOrder::Appearance, ["7", "3", "5"]),
+    ] {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, text).unwrap();
+        let mut options = EdgeOptions::default();
+        (options.header, options.node_order) = (header, order);
+        let graph = read_edges_with(file.path(), &options).unwrap();
+        assert_eq!(graph.names, names);
+        assert_eq!(graph.edges, [(0, 1), (1, 2)]);
     }
 }

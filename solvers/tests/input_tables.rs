@@ -208,7 +208,7 @@ fn libsvm_stays_sparse_with_one_index_base() {
     let table = read(&[first], labelled).unwrap();
     assert_eq!(sparse_rows(&table), [[-1.0, 0.0, 0.5], [0.0; 3]]);
     assert_eq!(table.columns, ["x1", "x2", "x3"]);
-    assert!(table.summary.ends_with("skipped 1 comment line, 1 query id, 1 empty row"));
+    assert!(table.summary.ends_with("skipped 1 comment line, 1 empty row, 1 query id"));
 
     let table = read(&[first, "1\t0:7\n"], labelled).unwrap();
     assert_eq!(sparse_rows(&table), [[0.0, -1.0, 0.0, 0.5], [0.0; 4], [7.0, 0.0, 0.0, 0.0]]);
@@ -216,4 +216,30 @@ fn libsvm_stays_sparse_with_one_index_base() {
 
     let table = read(&["1:2 2:3\n2:4\n"], |options| options.target = Target::None).unwrap();
     assert_eq!(sparse_rows(&table), [[2.0, 3.0], [0.0, 4.0]]);
+}
+
+#[test]
+fn the_index_base_can_be_stated() {
+    let text = "1 1:2\n0 2:3\n";
+    assert!(read(&[text], numeric).unwrap().summary.contains("--index-base 0"));
+    let commented = format!("# Column indices are zero-based\n{text}");
+    for table in [read(&[text], |o| o.zero_based = Some(true)), read(&[&commented], numeric)] {
+        assert_eq!(sparse_rows(&table.unwrap()), [[0.0, 2.0, 0.0], [0.0, 0.0, 3.0]]);
+    }
+    let from_one = |options: &mut TableOptions| options.zero_based = Some(false);
+    assert_refused(read(&["1 1:2\n0 0:3\n"], from_one), "line 2: an index is 0");
+    assert_refused(read(&["a,y\n1,2\n"], from_one), "only for LIBSVM");
+}
+
+#[test]
+fn a_file_of_many_blocks_keeps_its_rows_and_line_numbers() {
+    const ROWS: usize = 40_000;
+    // Only the last row shows that the commas are decimal marks.
+    let rows: String = (1..ROWS).map(|row| format!("{row};1,250;{}\r\n", row % 7)).collect();
+    let text = format!("{}a;b;y\r\n{rows}0;0,5;0\r\n", "# a long preamble\r\n".repeat(15_000));
+    let table = read(&[&text], numeric).unwrap();
+    let entry = |i: usize, j: usize| [[(i + 1) as f64, 1.25], [0.0, 0.5]][(i + 1) / ROWS][j];
+    assert_eq!(table.features, Features::Dense(DMatrix::from_fn(ROWS, 2, entry)));
+    assert!(table.summary.ends_with("decimal commas; skipped 15000 comment lines"));
+    assert_refused(read(&[&format!("{text}1;x;1")], numeric), "line 55002, column 2");
 }

@@ -61,3 +61,16 @@ fn an_absent_file_is_named() {
     let path = tempfile::tempdir().unwrap().path().join("absent.csv");
     assert!(read_text(&path).unwrap_err().to_string().contains("absent.csv: cannot read"));
 }
+
+#[test]
+fn characters_and_line_ends_survive_the_seams_between_blocks() {
+    // The lines have an odd length, so the seams fall at every place in them.
+    let clean = "é𝄞x\n".repeat(240_000);
+    let windows = clean.replace('\n', "\r\n");
+    let utf16 = "\u{feff}".encode_utf16().chain(windows.encode_utf16()).flat_map(u16::to_be_bytes);
+    for bytes in [utf16.collect(), clean.replace('\n', "\r").into_bytes(), windows.into_bytes()] {
+        assert!(read(&bytes).unwrap() == clean);
+    }
+    let late = [&b"1\n".repeat(200_000)[..], b"\xe9"].concat();
+    assert!(read(&late).unwrap().ends_with("1\né"));
+}

@@ -20,9 +20,13 @@ pub fn write(folder: &Path, name: &str, contents: &[u8]) -> Result<(), Failure> 
 
 /// Writes a JSON object with the format version first.
 pub fn write_json(folder: &Path, name: &str, object: &Value) -> Result<(), Failure> {
+    write(folder, name, versioned(object).as_bytes())
+}
+
+pub fn versioned(object: &Value) -> String {
     let mut versioned = json!({ "format_version": FORMAT_VERSION });
     for (key, value) in object.as_object().into_iter().flatten() {
         versioned[key] = value.clone();
     }
-    write(folder, name, format!("{versioned:#}\n").as_bytes())
+    format!("{versioned:#}\n")
 }

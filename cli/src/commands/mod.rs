@@ -1,6 +1,7 @@
 //! The commands, a file each.
 
 mod bounds;
+mod coefficients;
 mod compare;
 mod files;
 mod list;

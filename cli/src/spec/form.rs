@@ -1,18 +1,18 @@
 //! The keys of `[problem]` that replace agreement on one point by another task.
 
 use proxnet_solvers::problem::{Dataset, Subspace};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::{LossName, Spec};
 use crate::failure::{At, Failure};
 
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a table such as { slack = 0.01 }")]
 pub(super) struct PartialSpec {
     slack: f64,
 }
 
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a table such as { rank = 2 }")]
 pub(super) struct SubspaceSpec {
     rank: usize,
@@ -64,7 +64,8 @@ impl Form {
 }
 
 impl Spec {
-    pub(super) fn form(&self, data: Option<&Dataset>) -> Result<Form, Failure> {
+    /// `shards` are this rank's, which for a subspace are all.
+    pub(super) fn form(&self, shards: &[Dataset]) -> Result<Form, Failure> {
         let spec = &self.problem;
         match (spec.partial_consensus, spec.subspace) {
             (None, None) => Ok(Form::Consensus),
@@ -79,10 +80,10 @@ impl Spec {
                 let place = self.place("problem.subspace");
                 let alone =
                     partial.is_none() && spec.constraint.is_none() && spec.lipschitz.is_none();
-                let data = data.filter(|_| alone && spec.loss == LossName::Pca).ok_or(
+                let data = Some(shards).filter(|_| alone && spec.loss == LossName::Pca).ok_or(
                     "it takes the loss `pca`, and no `constraint`, `lipschitz` or `partial_consensus`",
                 );
-                let mut subspace = Subspace::from_data(data.at(&place)?, rank).at(&place)?;
+                let mut subspace = Subspace::from_shards(data.at(&place)?, rank).at(&place)?;
                 if let Some(penalty) = spec.penalty {
                     subspace = penalty.penalise(subspace).at(self.place("problem.penalty"))?;
                 }

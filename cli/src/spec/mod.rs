@@ -1,12 +1,16 @@
 //! The spec file, and the problem, network and start that it describes.
 
 mod algorithm;
+mod data;
+mod fingerprint;
 mod form;
 mod network;
 mod penalty;
 mod problem;
+mod resolved;
 mod run;
 mod setup;
+mod topology;
 mod values;
 
 use std::path::{Path, PathBuf};
@@ -15,12 +19,15 @@ use proxnet_solvers::input::read_text;
 use serde::Deserialize;
 
 pub use algorithm::{AlgorithmSpec, Tuning};
+pub use data::Variables;
+pub use fingerprint::Fingerprint;
 pub use form::Form;
-pub use network::Topology;
+pub use network::NodeOrderName;
 pub use penalty::{PENALTIES, PenaltySpec};
 pub use problem::{DecimalMark, LossName, SplitName};
 pub use run::RunSpec;
 pub use setup::Setup;
+pub use topology::Topology;
 
 use self::network::NetworkSpec;
 use self::problem::ProblemSpec;
@@ -33,7 +40,7 @@ pub const FORMAT_VERSION: u32 = 1;
 
 const DEFAULT_SEED: u64 = 1;
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Spec {
     #[serde(default, rename = "format_version")]
@@ -89,6 +96,7 @@ impl Spec {
             split: options.split,
             decimal: options.decimal,
             header: options.header,
+            index_base: options.index_base,
             penalty: options.penalty,
             constraint: None,
             lipschitz: None,
@@ -100,6 +108,9 @@ impl Spec {
             agents: options.agents,
             topology: options.topology,
             file: options.graph,
+            directed: options.directed,
+            header: options.graph_header,
+            node_order: options.node_order,
             ..NetworkSpec::default()
         };
         Ok(Self {
@@ -132,6 +143,17 @@ impl Spec {
     /// Where `key` stands, for a message.
     pub fn place(&self, key: &str) -> String {
         self.path.as_ref().map_or_else(|| key.into(), |path| format!("{}: {key}", path.display()))
+    }
+
+    /// The files that the spec is read from and names.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        let graph = self.network.file.as_ref().map(|file| self.resolve(file));
+        self.data_files().into_iter().chain(graph).chain(self.path.clone()).collect()
+    }
+
+    fn data_files(&self) -> Vec<PathBuf> {
+        let files = self.problem.data.iter().flat_map(OneOrMany::as_slice);
+        files.map(|file| self.resolve(file)).collect()
     }
 
     /// A file that the spec names, relative to the spec.

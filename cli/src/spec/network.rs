@@ -4,44 +4,29 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 use proxnet_solvers::Error;
-use proxnet_solvers::input::read_edges;
+use proxnet_solvers::input::{EdgeOptions, NodeOrder, read_edges_with};
 use proxnet_solvers::network::{Graph, Network, Weights};
-use proxnet_solvers::random::stream;
 use proxnet_solvers::sprs::{CsMat, TriMat};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
-use super::Spec;
+use super::fingerprint::{hash, hash_graph};
 use super::values::{OneOrMany, matrix};
+use super::{Spec, Topology};
 use crate::failure::{At, Failure};
 use crate::terminal;
 
-#[derive(Clone, Copy, PartialEq, Deserialize, ValueEnum)]
+#[derive(Clone, Copy, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
-pub enum Topology {
-    /// A cycle
-    Ring,
-    /// A line
-    Path,
-    /// Agent 0 joined to every other
-    Star,
-    /// Every pair joined
-    Complete,
-    /// A lattice with `rows` rows, by default as square as possible
-    Grid,
-    /// A grid that wraps around
-    Torus,
-    /// Random points of the unit square, joined within `radius`
-    Geometric,
-    /// Each pair joined with `probability`
-    ErdosRenyi,
-    /// A random graph in which every agent has `degree` neighbours
-    Regular,
-    /// A new digraph in every iteration: a random cycle, filled up to `degree` out-neighbours
-    RandomDigraph,
+pub enum NodeOrderName {
+    /// Integer ids ascending; names in natural order
+    Sorted,
+    /// As the file first mentions them, like networkx
+    Appearance,
 }
 
 /// A list, not a pair, because a pair would ignore a third number in silence.
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(try_from = "Vec<usize>")]
 pub(super) struct Edge(usize, usize);
 
@@ -56,12 +41,14 @@ impl TryFrom<Vec<usize>> for Edge {
     }
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct NetworkSpec {
     pub agents: Option<usize>,
     pub topology: Option<Topology>,
     pub file: Option<PathBuf>,
+    pub header: Option<bool>,
+    pub node_order: Option<NodeOrderName>,
     pub edges: Option<Vec<Edge>>,
     pub sequence: Option<Vec<Vec<Edge>>>,
     #[serde(default)]
@@ -76,14 +63,20 @@ pub(super) struct NetworkSpec {
     pub degree: Option<usize>,
 }
 
+/// A network, and the hash of its graphs and weights.
+pub(super) struct Wired {
+    pub network: Network,
+    pub fingerprint: u64,
+}
+
 impl Spec {
     /// The network if the spec gives its edges, which then fix the number of agents.
-    pub(super) fn listed_network(&self) -> Result<Option<Network>, Failure> {
+    pub(super) fn listed_network(&self) -> Result<Option<Wired>, Failure> {
         let spec = &self.network;
         spec.check_keys().at(self.place("network"))?;
         if let Some(file) = &spec.file {
             let file = self.resolve(file);
-            let list = read_edges(&file, spec.directed).map_err(Failure::input)?;
+            let list = read_edges_with(&file, &spec.edge_options()).map_err(Failure::input)?;
             terminal::note(&list.summary);
             if let Some(agents) = spec.agents.filter(|&agents| agents != list.nodes) {
                 return Err(format!(
@@ -97,7 +90,7 @@ impl Spec {
                 .and_then(|graph| spec.weighted(vec![graph], self.seed()));
             let named = |error: Error| match error {
                 Error::Disconnected { from, to, .. } => format!(
-                    "the graph is not {}connected: no path leads from node {} to node {}",
+                    "the graph is not {}connected: no path leads from node {} to node {}; add edges, or keep one component",
                     if spec.directed { "strongly " } else { "" },
                     list.names[from],
                     list.names[to]
@@ -121,51 +114,6 @@ impl Spec {
             .map(Some)
             .at(self.place(key))
     }
-
-    pub(super) fn generated_network(&self, agents: usize) -> Result<Network, Failure> {
-        let spec = &self.network;
-        let rng = &mut stream(self.seed(), 0, "graph");
-        let rows = spec
-            .rows
-            .or_else(|| (1..=agents.isqrt()).rfind(|rows| agents.is_multiple_of(*rows)))
-            .unwrap_or(1);
-        if !agents.is_multiple_of(rows) {
-            return Err(format!("{agents} agents do not fill {rows} rows"))
-                .at(self.place("network.rows"));
-        }
-        // Random graphs become connected at a mean degree of ln N; the defaults are 2 to 3 times that.
-        let density = (agents as f64).ln_1p() / agents as f64;
-        let graph = match spec.topology.unwrap_or(Topology::Ring) {
-            Topology::Ring if spec.directed && agents > 1 => {
-                Graph::directed(agents, (0..agents).map(|i| (i, (i + 1) % agents)))
-            }
-            Topology::Ring => Graph::ring(agents),
-            Topology::Path => Graph::path(agents),
-            Topology::Star => Graph::star(agents),
-            Topology::Complete => Graph::complete(agents),
-            Topology::Grid => Graph::grid(rows, agents / rows),
-            Topology::Torus => Graph::torus(rows, agents / rows),
-            Topology::Geometric => {
-                Graph::geometric(agents, spec.radius.unwrap_or(density.sqrt()), rng)
-            }
-            Topology::ErdosRenyi => Graph::erdos_renyi(
-                agents,
-                spec.probability.unwrap_or((2.0 * density).min(1.0)),
-                rng,
-            ),
-            Topology::Regular => {
-                Graph::regular(agents, spec.degree.unwrap_or(4.min(agents - 1)), rng)
-            }
-            Topology::RandomDigraph => {
-                let degree = spec.degree.unwrap_or(2.min(agents - 1));
-                let network = Network::random_digraph(agents, degree, self.seed());
-                return network
-                    .and_then(|network| spec.adjusted(network, self.seed()))
-                    .at(self.place("network"));
-            }
-        };
-        graph.and_then(|graph| spec.weighted(vec![graph], self.seed())).at(self.place("network"))
-    }
 }
 
 impl NetworkSpec {
@@ -182,6 +130,9 @@ impl NetworkSpec {
         }
         if self.weights.is_some() && self.matrix.is_some() {
             return Err("give only one of `weights` and `matrix`".into());
+        }
+        if self.file.is_none() && (self.header.is_some() || self.node_order.is_some()) {
+            return Err("`header` and `node_order` go with `file`".into());
         }
         let directed = [Topology::Ring, Topology::RandomDigraph];
         if self.directed && self.topology.is_some_and(|topology| !directed.contains(&topology)) {
@@ -201,6 +152,30 @@ impl NetworkSpec {
         }
     }
 
+    fn edge_options(&self) -> EdgeOptions {
+        let mut options = EdgeOptions::default();
+        (options.directed, options.header) = (self.directed, self.header);
+        if let Some(NodeOrderName::Appearance) = self.node_order {
+            options.node_order = NodeOrder::Appearance;
+        }
+        options
+    }
+
+    pub fn is_listed(&self) -> bool {
+        self.file.is_some() || self.edges.is_some() || self.sequence.is_some()
+    }
+
+    /// The rule for the weights, unless there is a `matrix`.
+    pub fn rule(&self, agents: usize) -> Option<Weights> {
+        // A generated graph of one agent is undirected.
+        let directed = match self.topology {
+            None if self.is_listed() => self.directed,
+            topology => agents > 1 && (self.directed || topology == Some(Topology::RandomDigraph)),
+        };
+        let usual = if directed { Weights::PushSum } else { Weights::Metropolis };
+        self.weights.or(self.matrix.is_none().then_some(usual))
+    }
+
     fn graph(
         &self,
         nodes: usize,
@@ -209,12 +184,13 @@ impl NetworkSpec {
         if self.directed { Graph::directed(nodes, edges) } else { Graph::undirected(nodes, edges) }
     }
 
-    fn weighted(&self, graphs: Vec<Graph>, seed: u64) -> Result<Network, Error> {
-        self.adjusted(Network::sequence(graphs)?, seed)
+    pub fn weighted(&self, graphs: Vec<Graph>, seed: u64) -> Result<Wired, Error> {
+        let hashes = json!(graphs.iter().map(hash_graph).collect::<Vec<_>>());
+        self.adjusted(Network::sequence(graphs)?, hashes, seed)
     }
 
-    /// Applies the keys on weights and failures.
-    fn adjusted(&self, mut network: Network, seed: u64) -> Result<Network, Error> {
+    /// Applies the keys on weights and failures to a network whose `graphs` are so identified.
+    pub fn adjusted(&self, mut network: Network, graphs: Value, seed: u64) -> Result<Wired, Error> {
         if let Some(weights) = self.weights {
             network = network.with_weights(weights)?;
         }
@@ -222,10 +198,17 @@ impl NetworkSpec {
             let matrices = matrices.as_slice().iter().map(|rows| sparse(rows));
             network = network.with_matrices(&matrices.collect::<Result<Vec<_>, _>>()?)?;
         }
-        match self.link_failure {
-            Some(probability) => network.with_link_failures(probability, seed),
-            None => Ok(network),
+        if let Some(probability) = self.link_failure {
+            network = network.with_link_failures(probability, seed)?;
         }
+        let fingerprint = hash(&json!({
+            "graphs": graphs,
+            "weights": self.rule(network.agents()),
+            "matrix": self.matrix.as_ref().map(OneOrMany::as_slice),
+            "link_failure": self.link_failure.filter(|&probability| probability > 0.0),
+            "seed": network.is_random().then_some(seed),
+        }));
+        Ok(Wired { network, fingerprint })
     }
 }
 

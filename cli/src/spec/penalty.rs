@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use proxnet_solvers::Error;
 use proxnet_solvers::problem::{L2, Penalty, Problem, SmoothL0, Sparsity, Subspace};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::failure::unknown;
@@ -22,20 +22,82 @@ pub const PENALTIES: &[(&str, &str)] = &[
     ("mcp", "not multiplied: weight |x| - x^2/(2b) until it levels off; nonconvex"),
 ];
 
-const THETA: f64 = 2.0;
+mod default {
+    pub fn theta() -> f64 {
+        2.0
+    }
 
-#[derive(Clone, Copy, Deserialize)]
+    pub fn a() -> f64 {
+        3.7
+    }
+
+    pub fn epsilon() -> f64 {
+        0.1
+    }
+
+    pub fn p() -> f64 {
+        -1.0
+    }
+
+    pub fn b() -> f64 {
+        3.0
+    }
+
+    pub fn alpha() -> f64 {
+        1.0
+    }
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
 pub enum PenaltySpec {
-    L1 { weight: f64 },
-    L2 { weight: f64 },
-    Exp { weight: f64, theta: Option<f64> },
-    Log { weight: f64, theta: Option<f64> },
-    Scad { weight: f64, theta: Option<f64>, a: Option<f64> },
-    Lp { weight: f64, theta: Option<f64>, epsilon: Option<f64> },
-    LpNegative { weight: f64, theta: Option<f64>, p: Option<f64> },
-    Mcp { weight: f64, b: Option<f64> },
-    SmoothL0 { weight: f64, alpha: Option<f64> },
+    L1 {
+        weight: f64,
+    },
+    L2 {
+        weight: f64,
+    },
+    Exp {
+        weight: f64,
+        #[serde(default = "default::theta")]
+        theta: f64,
+    },
+    Log {
+        weight: f64,
+        #[serde(default = "default::theta")]
+        theta: f64,
+    },
+    Scad {
+        weight: f64,
+        #[serde(default = "default::theta")]
+        theta: f64,
+        #[serde(default = "default::a")]
+        a: f64,
+    },
+    Lp {
+        weight: f64,
+        #[serde(default = "default::theta")]
+        theta: f64,
+        #[serde(default = "default::epsilon")]
+        epsilon: f64,
+    },
+    LpNegative {
+        weight: f64,
+        #[serde(default = "default::theta")]
+        theta: f64,
+        #[serde(default = "default::p")]
+        p: f64,
+    },
+    Mcp {
+        weight: f64,
+        #[serde(default = "default::b")]
+        b: f64,
+    },
+    SmoothL0 {
+        weight: f64,
+        #[serde(default = "default::alpha")]
+        alpha: f64,
+    },
 }
 
 /// What a penalty can be added to.
@@ -75,21 +137,15 @@ impl PenaltySpec {
         let sparsity = match self {
             Self::L2 { weight } => return target.with(L2::new(weight)?),
             Self::SmoothL0 { weight, alpha } => {
-                return target.with(SmoothL0::new(weight, alpha.unwrap_or(1.0))?);
+                return target.with(SmoothL0::new(weight, alpha)?);
             }
             Self::L1 { weight } => Sparsity::l1(weight),
-            Self::Exp { weight, theta } => Sparsity::exp(weight, theta.unwrap_or(THETA)),
-            Self::Log { weight, theta } => Sparsity::log(weight, theta.unwrap_or(THETA)),
-            Self::Scad { weight, theta, a } => {
-                Sparsity::scad(weight, theta.unwrap_or(THETA), a.unwrap_or(3.7))
-            }
-            Self::Lp { weight, theta, epsilon } => {
-                Sparsity::lp(weight, theta.unwrap_or(THETA), epsilon.unwrap_or(0.1))
-            }
-            Self::LpNegative { weight, theta, p } => {
-                Sparsity::lp_negative(weight, theta.unwrap_or(THETA), p.unwrap_or(-1.0))
-            }
-            Self::Mcp { weight, b } => Sparsity::mcp(weight, b.unwrap_or(3.0)),
+            Self::Exp { weight, theta } => Sparsity::exp(weight, theta),
+            Self::Log { weight, theta } => Sparsity::log(weight, theta),
+            Self::Scad { weight, theta, a } => Sparsity::scad(weight, theta, a),
+            Self::Lp { weight, theta, epsilon } => Sparsity::lp(weight, theta, epsilon),
+            Self::LpNegative { weight, theta, p } => Sparsity::lp_negative(weight, theta, p),
+            Self::Mcp { weight, b } => Sparsity::mcp(weight, b),
         };
         target.with(sparsity?)
     }

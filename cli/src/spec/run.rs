@@ -5,13 +5,15 @@ use std::time::Duration;
 
 use nalgebra::DMatrix;
 use proxnet_solvers::random::normal_start;
-use proxnet_solvers::run::{Recording, Run};
-use serde::Deserialize;
+use proxnet_solvers::run::{Outcome, Recording, Run, Status};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
+use super::fingerprint::hash_numbers;
 use super::values::{Count, matrix};
 use crate::failure::unknown;
 
-#[derive(Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(
     untagged,
     expecting = "expected \"zeros\", \"random\", one vector, or one vector for each agent"
@@ -22,7 +24,33 @@ enum Start {
     Each(Vec<Vec<f64>>),
 }
 
-#[derive(Deserialize)]
+/// The gap between recorded iterates.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", try_from = "toml::Value")]
+enum Gap {
+    Auto,
+    #[serde(untagged)]
+    Every(Count),
+}
+
+impl TryFrom<toml::Value> for Gap {
+    type Error = &'static str;
+
+    fn try_from(value: toml::Value) -> Result<Self, Self::Error> {
+        if value.as_str() == Some("auto") {
+            return Ok(Self::Auto);
+        }
+        value
+            .try_into()
+            .map(Self::Every)
+            .or(Err("expected a whole number of at least 0, or \"auto\""))
+    }
+}
+
+/// The driver allows every method at least this many iterations.
+const USUAL_ITERATIONS: u64 = 1_000_000;
+
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct RunSpec {
     /// If absent, the driver chooses by the size of a step.
@@ -30,7 +58,7 @@ pub struct RunSpec {
     pub tolerance: f64,
     /// In seconds.
     time_limit: Option<f64>,
-    record_every: Option<Count>,
+    record_every: Gap,
     start: Start,
 }
 
@@ -40,7 +68,7 @@ impl Default for RunSpec {
             iterations: None,
             tolerance: 1e-8,
             time_limit: None,
-            record_every: None,
+            record_every: Gap::Auto,
             start: Start::Named("random".into()),
         }
     }
@@ -55,14 +83,35 @@ impl RunSpec {
     pub fn driver<'a>(&self, saved: bool) -> Result<Run<'a>, String> {
         let recording = match self.record_every {
             _ if !saved => Recording::Last,
-            None => Recording::Thinning,
-            Some(Count(gap)) => NonZeroU64::new(gap).map_or(Recording::Last, Recording::Every),
+            Gap::Auto => Recording::Thinning,
+            Gap::Every(Count(gap)) => {
+                NonZeroU64::new(gap).map_or(Recording::Last, Recording::Every)
+            }
         };
         let time_limit = self.time_limit.map_or(Ok(Duration::MAX), Duration::try_from_secs_f64);
         let time_limit = time_limit
             .map_err(|_| "`time_limit` must be a finite number of seconds, at least 0")?;
         let run = Run::default().tolerance(self.tolerance).time_limit(time_limit);
         Ok(self.iterations.map_or(run, |count| run.iterations(count.0)).recording(recording))
+    }
+
+    /// The limits under which a run ends where `outcome` did, whatever the clock says.
+    pub(super) fn resolved(&self, outcome: &Outcome) -> Self {
+        let reached = outcome.last.iteration;
+        let iterations = match outcome.status {
+            Status::Interrupted | Status::TimeLimit => reached,
+            _ => self.iterations.map_or(USUAL_ITERATIONS.max(reached), |count| count.0),
+        };
+        Self { iterations: Some(Count(iterations)), time_limit: None, ..self.clone() }
+    }
+
+    /// What identifies the `start` that was built. A random one goes by its name, since its last
+    /// bits may depend on the system's mathematics library.
+    pub(super) fn describe_start(&self, start: &DMatrix<f64>) -> Value {
+        match &self.start {
+            Start::Named(name) if name == "random" => json!(name),
+            _ => json!(hash_numbers(start.as_slice())),
+        }
     }
 
     /// One column for each agent. PCA needs a `common_draw`: separate ones average to a short

@@ -1,8 +1,8 @@
 //! Values that a spec may give in more than one form.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(untagged, expecting = "expected one value or a list of them")]
 pub enum OneOrMany<T> {
     One(T),
@@ -16,10 +16,17 @@ impl<T> OneOrMany<T> {
             Self::Many(values) => values,
         }
     }
+
+    pub fn as_mut_slice(&mut self) -> &mut [T] {
+        match self {
+            Self::One(value) => std::slice::from_mut(value),
+            Self::Many(values) => values,
+        }
+    }
 }
 
 /// A whole number, which may be written as `1e6`.
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(try_from = "f64")]
 pub struct Count(pub u64);
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use nalgebra::DMatrix;
-use proxnet_solvers::input::{TableOptions, Target, read_tables};
+use proxnet_solvers::input::{InputError, TableOptions, Target, read_tables};
 use proxnet_solvers::problem::Features;
 use proxnet_solvers::random::stream;
 
@@ -40,7 +40,7 @@ impl GeneData {
     fn read(path: &Path, left_out: Option<&str>) -> Result<Self, Error> {
         let mut options = TableOptions::default();
         options.target = left_out.map_or(Target::None, |column| Target::LeftOut(column.into()));
-        let features = read_tables(&[path.into()], &options)?.features;
+        let features = read_tables(&[path.into()], &options).map_err(without_options)?.features;
         let (rows, columns) = (features.rows(), features.columns());
         let unsuitable = |cause: String| Error::Table { path: path.into(), cause };
         if rows < AGENTS {
@@ -96,6 +96,24 @@ impl GeneData {
     }
 }
 
+/// The reader's advice names options of `solve`, which an experiment lacks; here the fix is in the file.
+fn without_options(mut error: InputError) -> InputError {
+    const FIXES: [(&str, &str); 2] = [
+        ("--header", "give the table a header in which every name has a letter"),
+        (
+            "--decimal",
+            "save the table with decimal points, no thousands separators and no semicolons",
+        ),
+    ];
+    if let InputError::Invalid { message, .. } = &mut error
+        && let Some((cause, advice)) = message.rsplit_once("; ")
+        && let Some((_, fix)) = FIXES.iter().find(|(option, _)| advice.contains(option))
+    {
+        *message = format!("{cause}; {fix}");
+    }
+    error
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -118,12 +136,23 @@ mod tests {
     }
 
     #[test]
+    fn advice_names_no_option_that_the_experiment_lacks() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, "0,1,2\n4,5,6\n").unwrap();
+        let message = GeneData::read(file.path(), None).err().expect("a refusal").to_string();
+        assert!(
+            message.ends_with("or data; give the table a header in which every name has a letter")
+        );
+    }
+
+    #[test]
     fn unsuitable_tables_are_refused_by_name_and_cause() {
         for (result, cause) in [
             (read((0..29).map(|i| format!("{i},1,1\n")), None), "29 samples"),
             (read((0..30).map(|_| "0.1,2,3\n".into()), None), "are equal"),
             (read((0..30).map(|i| format!("{i}e200,2,3\n")), None), "rescale"),
             (read((0..30).map(|i| format!("{i},2,3\n")), Some("label")), "label"),
+            (read((0..30).map(|i| format!("{i},\"1,250\",3\n")), None), "1.25; save the table"),
         ] {
             let message = result.err().expect("a refusal").to_string();
             assert!(message.contains("table.csv") && message.contains(cause), "{message}");

@@ -60,6 +60,15 @@ impl InputError {
         Self::invalid(path, Some(line), Some(cell + 1), message.into())
     }
 
+    pub(super) fn no_rows(path: &Path) -> Self {
+        Self::in_file(path, "the file has no data rows; check that it was saved completely")
+    }
+
+    /// An entry of an array, which has no lines. `row` counts from 1 and `cell` from 0.
+    pub(super) fn in_array(path: &Path, row: usize, cell: usize, message: &str) -> Self {
+        Self::in_file(path, format!("row {row}, column {}: {message}", cell + 1))
+    }
+
     fn invalid(path: &Path, line: Option<usize>, column: Option<usize>, message: String) -> Self {
         Self::Invalid { path: path.to_owned(), line, column, message }
     }

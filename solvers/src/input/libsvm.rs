@@ -1,18 +1,20 @@
-//! Stacks the rows of LIBSVM files, `label index:value ...`, into a sparse matrix.
+//! Reads the rows of a LIBSVM file, `label index:value ...`.
 
-use std::path::Path;
-
-use sprs::CsMat;
+use serde::{Deserialize, Serialize};
 
 use super::error::quoted;
-use super::limits::{MAX_COLUMNS, MAX_VALUES};
+use super::limits::MAX_COLUMNS;
 use super::number::{DECIMAL_OPTION, NumberParser};
-use super::records::is_comment;
+use super::records::{Separator, each_row, is_comment};
+use super::source::Source;
+use super::store::Filling;
 use super::summary::Notes;
-use super::table::Stacked;
-use super::targets::Targets;
 use super::{Decimal, InputError, TableOptions, Target};
-use crate::problem::Features;
+
+const BASE_OPTION: &str = "--index-base 0 (problem.index_base in a spec)";
+
+/// Rows are words, from the first line on.
+const ROWS: (Separator, usize) = (Separator::Whitespace, 0);
 
 /// The line without its comment, which may follow the data.
 fn content(line: &str) -> &str {
@@ -55,127 +57,121 @@ pub(super) fn recognise(text: &str) -> Option<bool> {
     (sparse + other > 0).then_some(sparse >= other)
 }
 
-#[derive(Default)]
-pub(super) struct SparseRows {
-    row_starts: Vec<usize>,
-    /// As written: the base is known only after the last file.
-    indices: Vec<usize>,
-    values: Vec<f64>,
-    largest_index: Option<usize>,
-    zero_based: bool,
-    has_target: bool,
+/// What rows show of the indices. The base and the width are known only after the last file.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(super) struct Indices {
+    /// One past the largest.
+    end: usize,
+    start_at_zero: bool,
+    pub non_zeros: usize,
 }
 
-impl SparseRows {
-    /// Adds the rows of one file and returns their number.
-    pub fn append(
-        &mut self,
-        path: &Path,
-        text: &str,
+impl Indices {
+    pub fn merge(self, other: Self) -> Self {
+        Self {
+            end: self.end.max(other.end),
+            start_at_zero: self.start_at_zero || other.start_at_zero,
+            non_zeros: self.non_zeros + other.non_zeros,
+        }
+    }
+
+    /// The index of each feature, and the format for the summary.
+    pub fn settle(
+        self,
         options: &TableOptions,
-        targets: &mut Targets,
         notes: &mut Notes,
-    ) -> Result<usize, InputError> {
-        self.has_target = match &options.target {
-            Target::None => false,
-            Target::Named(name) | Target::LeftOut(name) if name != "label" && name != "1" => {
-                let message = format!(
-                    "there is no target column {}: a LIBSVM file's target is its label; leave out --target",
-                    quoted(name)
-                );
-                return Err(InputError::in_file(path, message));
+    ) -> (std::ops::Range<usize>, String) {
+        let base = usize::from(!options.zero_based.unwrap_or(self.start_at_zero));
+        if base == 1 && options.zero_based.is_none() {
+            notes.remark(format!(
+                "no index is 0, so if there is an empty feature 0, give {BASE_OPTION}"
+            ));
+        }
+        (base..self.end, format!("LIBSVM, indices from {base}, {} non-zero", self.non_zeros))
+    }
+}
+
+/// Counts the rows.
+pub(super) fn survey(
+    source: &Source,
+    options: &TableOptions,
+    notes: &mut Notes,
+) -> Result<usize, InputError> {
+    if let Target::Named(name) | Target::LeftOut(name) = &options.target
+        && !["label", "1"].contains(&name.as_str())
+    {
+        return Err(source.invalid(format!(
+            "there is no target column {}: a LIBSVM file's target is its label; leave out --target",
+            quoted(name)
+        )));
+    }
+    let mut rows = 0;
+    each_row(source, ROWS, notes, |_, _| {
+        rows += 1;
+        Ok(true)
+    })?;
+    Ok(rows)
+}
+
+pub(super) fn load(source: &Source, filling: &mut Filling) -> Result<(), InputError> {
+    let (path, options) = (source.path, filling.options);
+    // scikit-learn may say so in a comment.
+    filling.store.indices.start_at_zero |=
+        memchr::memmem::find(&source.start, b"# Column indices are zero-based").is_some();
+    let mut numbers = NumberParser::new(options.decimal.unwrap_or(Decimal::Point));
+    let mut entries = Vec::new();
+    each_row(source, ROWS, &mut Notes::default(), |records, _| {
+        let Some(slot) = filling.next_row() else { return Ok(!filling.is_complete()) };
+        let line = records.lines_read;
+        let mut words = content(records.line()).split_ascii_whitespace().enumerate().peekable();
+        let in_word = |word, message| InputError::in_cell(path, line, word, message);
+        match (words.next_if(|(_, word)| !word.contains(':')), options.target != Target::None) {
+            (Some((_, label)), true) => filling
+                .set_target(slot, label, &mut numbers, (line, 0))
+                .map_err(|message| in_word(0, message))?,
+            (Some(_), false) => filling.store.notes.skip(1, "label"),
+            (None, true) => {
+                return Err(in_word(0, "the label is missing; start the row with one".into()));
             }
-            _ => true,
-        };
-        let mut numbers = NumberParser::new(options.decimal.unwrap_or(Decimal::Point));
-        let mut entries = Vec::new();
-        let rows_before = self.row_starts.len();
-        for (raw, line) in text.lines().zip(1..) {
-            let mut words = content(raw).split_ascii_whitespace().enumerate().peekable();
-            if words.peek().is_none() {
-                notes.skip(1, if raw.trim().is_empty() { "empty row" } else { "comment line" });
-                continue;
-            }
-            let in_word = |word, message| InputError::in_cell(path, line, word, message);
-            match (words.next_if(|(_, word)| !word.contains(':')), self.has_target) {
-                (Some((_, label)), true) => {
-                    targets.push(label, &mut numbers).map_err(|message| in_word(0, message))?
-                }
-                (Some(_), false) => notes.skip(1, "label"),
-                (None, true) => {
-                    return Err(in_word(0, "the label is missing; start the row with one".into()));
-                }
-                (None, false) => {}
-            }
-            if words.next_if(|(_, word)| word.starts_with("qid:")).is_some() {
-                notes.skip(1, "query id");
-            }
-            entries.clear();
-            for (position, word) in words.take(MAX_COLUMNS + 2) {
-                entries.push(
-                    parse_entry(word, &mut numbers)
-                        .map_err(|message| in_word(position, message))?,
-                );
-            }
-            self.push_row(&mut entries)
-                .map_err(|message| InputError::on_line(path, line, message))?;
+            (None, false) => {}
+        }
+        if !filling.store.keeps_features {
+            return Ok(true);
+        }
+        if words.next_if(|(_, word)| word.starts_with("qid:")).is_some() {
+            filling.store.notes.skip(1, "query id");
+        }
+        entries.clear();
+        for (position, word) in words.take(MAX_COLUMNS + 2) {
+            let entry = parse_entry(word, &mut numbers);
+            entries.push(entry.map_err(|message| in_word(position, message))?);
         }
         if numbers.saw_thousands {
             let message = format!(
-                "some values have thousands separators or another decimal mark; remove the separators, or name the mark with {DECIMAL_OPTION}"
+                "a value has thousands separators or another decimal mark; remove the separators, or name the mark with {DECIMAL_OPTION}"
             );
-            return Err(InputError::in_file(path, message));
+            return Err(InputError::on_line(path, line, message));
         }
-        match self.row_starts.len() - rows_before {
-            0 => Err(InputError::in_file(
-                path,
-                "the file has no data rows; check that it was saved completely",
-            )),
-            rows => Ok(rows),
-        }
-    }
+        let on_line = |message| InputError::on_line(path, line, message);
+        let indices = tidy(&mut entries, options).map_err(on_line)?;
+        filling.store.set_sparse(slot, &entries, indices).map_err(on_line)?;
+        Ok(true)
+    })
+}
 
-    fn push_row(&mut self, entries: &mut [(usize, f64)]) -> Result<(), String> {
-        entries.sort_unstable_by_key(|&(index, _)| index);
-        if let Some(pair) = entries.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            return Err(format!("the index {} appears twice; keep one of its values", pair[0].0));
-        }
-        if self.values.len() + self.row_starts.len() + entries.len() > MAX_VALUES {
-            return Err(format!(
-                "the table is above the limit of {MAX_VALUES} values; use fewer rows"
-            ));
-        }
-        self.zero_based |= matches!(entries.first(), Some((0, _)));
-        self.largest_index = self.largest_index.max(entries.last().map(|&(index, _)| index));
-        self.row_starts.push(self.values.len());
-        for &(index, value) in entries.iter().filter(|&&(_, value)| value != 0.0) {
-            self.indices.push(index);
-            self.values.push(value);
-        }
-        Ok(())
+/// Sorts a row and drops its zeros.
+fn tidy(entries: &mut Vec<(usize, f64)>, options: &TableOptions) -> Result<Indices, String> {
+    entries.sort_unstable_by_key(|&(index, _)| index);
+    if let Some(pair) = entries.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+        return Err(format!("the index {} appears twice; keep one of its values", pair[0].0));
     }
-
-    pub fn finish(mut self) -> Stacked {
-        let base = usize::from(!self.zero_based);
-        let end = self.largest_index.map_or(base, |largest| largest + 1);
-        let columns: Vec<_> = (base..end).map(|index| format!("x{index}")).collect();
-        for index in &mut self.indices {
-            *index -= base;
-        }
-        let shape = (self.row_starts.len(), columns.len());
-        self.row_starts.push(self.values.len());
-        Stacked {
-            format: format!("LIBSVM, indices from {base}, {} non-zero", self.values.len()),
-            features: Features::Sparse(CsMat::new(
-                shape,
-                self.row_starts,
-                self.indices,
-                self.values,
-            )),
-            columns,
-            target: self.has_target.then(|| "the label".into()),
-        }
+    let start_at_zero = matches!(entries.first(), Some((0, _)));
+    if start_at_zero && options.zero_based == Some(false) {
+        return Err(format!("an index is 0, but they were said to start at 1; give {BASE_OPTION}"));
     }
+    let end = entries.last().map_or(0, |(index, _)| index + 1);
+    entries.retain(|&(_, value)| value != 0.0);
+    Ok(Indices { end, start_at_zero, non_zeros: entries.len() })
 }
 
 fn parse_entry(word: &str, numbers: &mut NumberParser) -> Result<(usize, f64), String> {

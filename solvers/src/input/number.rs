@@ -40,6 +40,11 @@ impl NumberParser {
     /// The cell's value, if it is a finite number.
     #[inline]
     pub fn parse(&mut self, cell: &str) -> Option<f64> {
+        short_decimal(cell.as_bytes(), self.decimal.marks().0 as u8)
+            .or_else(|| self.parse_any(cell))
+    }
+
+    fn parse_any(&mut self, cell: &str) -> Option<f64> {
         let plain = match self.decimal {
             Decimal::Point => cell.parse().ok(),
             Decimal::Comma => None,
@@ -91,6 +96,29 @@ impl NumberParser {
     }
 }
 
+/// A signed number of up to 15 digits with no exponent. The digits and the power of ten are both
+/// exact, so their quotient is correctly rounded (Clinger, 1990).
+#[inline]
+fn short_decimal(cell: &[u8], mark: u8) -> Option<f64> {
+    const POWERS: [f64; 15] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+    let is_negative = *cell.first()? == b'-';
+    let unsigned = &cell[usize::from(is_negative)..];
+    if unsigned.len() > POWERS.len() || !unsigned.first()?.is_ascii_digit() {
+        return None;
+    }
+    let (mut digits, mut decimals) = (0_i64, None);
+    for (at, &byte) in unsigned.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => digits = digits.wrapping_mul(10).wrapping_add((byte - b'0').into()),
+            _ if byte == mark && decimals.is_none() => decimals = Some(unsigned.len() - 1 - at),
+            _ => return None,
+        }
+    }
+    let size = digits as f64 / POWERS[decimals.unwrap_or(0)];
+    Some(f64::from_bits(size.to_bits() | u64::from(is_negative) << 63))
+}
+
 fn in_threes<'a>(mut groups: impl Iterator<Item = &'a str>) -> bool {
     let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
     groups.next().is_some_and(|first| {
@@ -128,4 +156,28 @@ pub(super) fn starts_with_spreadsheet_error(text: &str) -> bool {
     const ERRORS: [&str; 9] =
         ["N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!", "SPILL!", "WERT!"];
     text.strip_prefix('#').is_some_and(|rest| ERRORS.iter().any(|error| rest.starts_with(error)))
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::short_decimal;
+
+    #[test]
+    fn short_decimals_have_the_bits_of_the_standard_parser() {
+        let rng = &mut crate::random::stream(1, 0, "decimals");
+        let mut taken = 0;
+        for _ in 0..100_000 {
+            let length = rng.random_range(0..18);
+            let cell: String = (0..length)
+                .map(|_| char::from(b"01234567899.-"[rng.random_range(0..13)]))
+                .collect();
+            if let Some(value) = short_decimal(cell.as_bytes(), b'.') {
+                assert_eq!(Ok(value.to_bits()), cell.parse().map(f64::to_bits), "{cell}");
+                taken += 1;
+            }
+        }
+        assert!(taken > 30_000, "{taken}");
+    }
 }

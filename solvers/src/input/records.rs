@@ -1,6 +1,7 @@
 //! From text to rows of cells.
 
 use std::io::{Cursor, SeekFrom};
+use std::ops::Range;
 use std::path::Path;
 
 use csv::StringRecord;
@@ -8,7 +9,10 @@ use csv::StringRecord;
 use super::InputError;
 use super::limits::MAX_COLUMNS;
 use super::number::starts_with_spreadsheet_error;
+pub(super) use super::record::Record;
+use super::source::Source;
 use super::summary::Notes;
+use super::text::Blocks;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Separator {
@@ -41,49 +45,6 @@ impl Separator {
     }
 }
 
-/// A row that is neither empty nor a comment.
-#[derive(Clone, Default)]
-pub(super) struct Record {
-    pub line: usize,
-    /// Whether a quoted cell runs over a line end.
-    pub spans_lines: bool,
-    pub starts_quoted: bool,
-    cells: StringRecord,
-}
-
-impl Record {
-    /// The trimmed cell, which is empty past the end of the row.
-    #[inline]
-    pub fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).unwrap_or("")
-    }
-
-    pub fn cells(&self) -> impl Iterator<Item = &str> {
-        self.cells.iter()
-    }
-
-    pub fn len(&self) -> usize {
-        self.cells.len()
-    }
-
-    /// The number of cells up to the last that is not empty.
-    pub fn width(&self) -> usize {
-        (0..self.len()).rfind(|&column| !self.cell(column).is_empty()).map_or(0, |last| last + 1)
-    }
-
-    /// Only a header may wrap; in data, a stray quote would swallow the rows below it.
-    pub fn require_one_line(&self, path: &Path) -> Result<(), InputError> {
-        if self.spans_lines {
-            return Err(InputError::on_line(
-                path,
-                self.line,
-                "a quote is not closed on this line; close or remove it",
-            ));
-        }
-        Ok(())
-    }
-}
-
 /// Whether a line, without its indentation, is a comment or a Markdown code fence.
 pub(super) fn is_comment(line: &str) -> bool {
     let is_percent_comment = |rest: &str| rest.is_empty() || rest.starts_with([' ', '%']);
@@ -92,13 +53,39 @@ pub(super) fn is_comment(line: &str) -> bool {
         || line.starts_with("```")
 }
 
+/// Calls `visit` at each row of a file from `first_line` on, until it returns false. It may split
+/// the row into the record that it is lent.
+pub(super) fn each_row(
+    source: &Source,
+    (separator, first_line): (Separator, usize),
+    notes: &mut Notes,
+    mut visit: impl FnMut(&mut Records, &mut Record) -> Result<bool, InputError>,
+) -> Result<(), InputError> {
+    let (mut blocks, mut record, mut lines_read) = (Blocks::new(source)?, Record::default(), 0);
+    let mut next = Some(blocks.head()?);
+    while let Some(block) = next {
+        let mut records = Records { lines_read, ..Records::new(source.path, &block, separator) };
+        while records.find_row(first_line, &mut record)? {
+            if !visit(&mut records, &mut record)? {
+                return Ok(());
+            }
+        }
+        records.report_skipped(notes);
+        (lines_read, next) = (records.lines_read, blocks.next()?);
+    }
+    blocks.report_encoding(notes);
+    Ok(())
+}
+
 /// A cursor over the rows of a text.
 pub(super) struct Records<'a> {
     path: &'a Path,
     text: &'a str,
     separator: Separator,
     offset: usize,
-    lines_read: usize,
+    pub lines_read: usize,
+    /// The number and the extent of the line at which the current row starts.
+    current: (usize, Range<usize>),
     comments: usize,
     empty_rows: usize,
     quoted_reader: csv::Reader<Cursor<&'a [u8]>>,
@@ -120,6 +107,7 @@ impl<'a> Records<'a> {
             separator,
             offset: 0,
             lines_read: 0,
+            current: (0, 0..0),
             comments: 0,
             empty_rows: 0,
             quoted_reader,
@@ -141,26 +129,48 @@ impl<'a> Records<'a> {
 
     /// Reads the next row into `record`, and returns false at the end of the text.
     pub fn advance(&mut self, record: &mut Record) -> Result<bool, InputError> {
-        while let Some(line) = self.text[self.offset..].split_inclusive('\n').next() {
-            let start = self.offset;
-            self.offset += line.len();
+        let found = self.find_row(0, record)?;
+        if found {
+            self.split(record)?;
+        }
+        Ok(found)
+    }
+
+    /// Moves to the next row from `first_line` on, splitting lines into `scratch` only if it must.
+    /// Returns false at the end of the text.
+    pub fn find_row(
+        &mut self,
+        first_line: usize,
+        scratch: &mut Record,
+    ) -> Result<bool, InputError> {
+        while self.offset < self.text.len() {
+            let rest = &self.text.as_bytes()[self.offset..];
+            let end = self.offset + memchr::memchr(b'\n', rest).map_or(rest.len(), |end| end + 1);
             self.lines_read += 1;
-            let content = line.trim_start();
-            if is_comment(content) {
+            self.current = (self.lines_read, self.offset..end);
+            self.offset = end;
+            let (line, is_above) = (self.line(), self.lines_read < first_line);
+            if is_comment(line.trim_start()) {
                 self.comments += 1;
                 continue;
             }
-            record.line = self.lines_read;
-            record.spans_lines = false;
-            record.starts_quoted = content.starts_with('"');
-            record.cells.clear();
-            self.split(line, start, record)?;
-            if record.width() > 0 {
+            if is_above || !line.bytes().any(|byte| byte.is_ascii_alphanumeric()) {
+                self.split(scratch)?;
+                if scratch.width() == 0 {
+                    self.empty_rows += 1;
+                    continue;
+                }
+            }
+            if !is_above {
                 return Ok(true);
             }
-            self.empty_rows += 1;
         }
         Ok(false)
+    }
+
+    /// The text of the current row's first line.
+    pub fn line(&self) -> &'a str {
+        &self.text[self.current.1.clone()]
     }
 
     pub fn report_skipped(&self, notes: &mut Notes) {
@@ -168,7 +178,11 @@ impl<'a> Records<'a> {
         notes.skip(self.empty_rows, "empty row");
     }
 
-    fn split(&mut self, line: &str, start: usize, record: &mut Record) -> Result<(), InputError> {
+    /// Splits the current row into `record`.
+    pub fn split(&mut self, record: &mut Record) -> Result<(), InputError> {
+        let (line, start) = (self.line(), self.current.1.start);
+        (self.lines_read, self.offset) = (self.current.0, self.current.1.end);
+        record.start(self.lines_read, line);
         let separator = self.separator.byte();
         let too_wide = match self.separator {
             _ if line.len() < MAX_COLUMNS => false,
@@ -181,18 +195,11 @@ impl<'a> Records<'a> {
             return Err(InputError::on_line(self.path, record.line, message));
         }
         if self.separator == Separator::Whitespace {
-            split_words(line, &mut record.cells);
-        } else if line.contains('"') {
+            record.split_words(line);
+        } else if !record.split_simply(line, separator) {
             self.split_quoted(start, record).map_err(|cause| {
                 InputError::on_line(self.path, record.line, format!("{cause}; check the quotes"))
             })?;
-        } else {
-            let mut from = 0;
-            for (at, _) in line.bytes().enumerate().filter(|&(_, byte)| byte == separator) {
-                record.cells.push_field(trim(&line[from..at]));
-                from = at + 1;
-            }
-            record.cells.push_field(trim(&line[from..]));
         }
         Ok(())
     }
@@ -207,7 +214,7 @@ impl<'a> Records<'a> {
             let unquoted = cell
                 .strip_prefix(' ')
                 .and_then(|cell| cell.trim().strip_prefix('"')?.strip_suffix('"'));
-            record.cells.push_field(trim(unquoted.unwrap_or(cell)));
+            record.push(unquoted.unwrap_or(cell));
         }
         let end = self.quoted_reader.position().byte() as usize;
         if let Some(continuation) = self.text.get(self.offset..end).filter(|rest| !rest.is_empty())
@@ -217,39 +224,5 @@ impl<'a> Records<'a> {
             self.offset = end;
         }
         Ok(())
-    }
-}
-
-/// `str::trim`, with a shortcut for the usual cell that needs none.
-#[inline]
-fn trim(cell: &str) -> &str {
-    match cell.as_bytes() {
-        [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => cell,
-        _ => cell.trim(),
-    }
-}
-
-/// Splits at runs of whitespace, except inside R's quotes and networkx's tuples.
-fn split_words(line: &str, cells: &mut StringRecord) {
-    let mut rest = line.trim();
-    // Remembering a failed search keeps a line of unclosed brackets linear.
-    let mut may_close = true;
-    while !rest.is_empty() {
-        let enclosed = match rest.as_bytes()[0] {
-            b'"' => rest[1..].split_once('"'),
-            b'(' if may_close => {
-                let end = rest.find(')');
-                may_close = end.is_some();
-                end.map(|end| rest.split_at(end + 1))
-            }
-            _ => None,
-        };
-        let (word, after) = enclosed.unwrap_or_else(|| {
-            rest.split_at(
-                rest.bytes().position(|byte| byte.is_ascii_whitespace()).unwrap_or(rest.len()),
-            )
-        });
-        cells.push_field(trim(word));
-        rest = after.trim_ascii_start();
     }
 }

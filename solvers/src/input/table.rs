@@ -2,13 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::dense::DenseRows;
-use super::libsvm::{self, SparseRows};
-use super::summary::{Notes, counted};
-use super::targets::Targets;
-use super::text::read_noting_encoding;
+use super::dealing::Dealing;
+use super::loading::{Loaded, load};
 use super::{Decimal, InputError};
 use crate::problem::Features;
+use crate::ranks::Ranks;
 
 /// Which column is the target and not a feature.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -38,6 +36,14 @@ pub struct TableOptions {
     pub decimal: Option<Decimal>,
     /// Whether each file has a header row, or `None` to detect it.
     pub header: Option<bool>,
+    /// Whether LIBSVM indices start at 0 and not 1. If `None`, they do where any file uses 0.
+    pub zero_based: Option<bool>,
+}
+
+impl TableOptions {
+    pub(super) fn has_target(&self) -> bool {
+        matches!(self.target, Target::Last | Target::Named(_))
+    }
 }
 
 /// The samples of one or several files, stacked in order.
@@ -56,15 +62,7 @@ pub struct Table {
     pub summary: String,
 }
 
-/// What the reader of either format returns after the last file.
-pub(super) struct Stacked {
-    pub features: Features,
-    pub columns: Vec<String>,
-    pub format: String,
-    pub target: Option<String>,
-}
-
-/// Reads delimited text or LIBSVM files, told apart by content, and stacks their rows in order.
+/// Reads delimited, LIBSVM or `.npy` files, told apart by content, and stacks their rows in order.
 ///
 /// ```
 /// use proxnet_solvers::input::{TableOptions, read_tables};
@@ -84,50 +82,11 @@ pub(super) struct Stacked {
 /// # Errors
 /// If a file is unreadable, malformed, ambiguous or too large, or does not match the first.
 pub fn read_tables(paths: &[PathBuf], options: &TableOptions) -> Result<Table, InputError> {
-    let first_path = paths.first().ok_or(InputError::NoFiles)?;
-    let mut notes = Notes::default();
-    let mut targets = Targets::new(options);
-    let (mut dense, mut sparse) = (DenseRows::default(), SparseRows::default());
-    let mut first_is_libsvm = None;
-    let mut rows_per_file = Vec::new();
-    for path in paths {
-        let text = read_noting_encoding(path, &mut notes)?;
-        let detected = libsvm::recognise(&text);
-        let is_libsvm = *first_is_libsvm.get_or_insert(detected == Some(true));
-        if detected == Some(!is_libsvm) {
-            let message = format!(
-                "only one of this file and {} is in LIBSVM format; save all files in one format",
-                first_path.display()
-            );
-            return Err(InputError::in_file(path, message));
-        }
-        rows_per_file.push(if is_libsvm {
-            sparse.append(path, &text, options, &mut targets, &mut notes)?
-        } else {
-            dense.append(path, &text, options, &mut targets, &mut notes)?
-        });
+    let Loaded { mut shards, columns, rows_per_file, summary, .. } =
+        load(&Ranks::default(), paths, options, Dealing::Stacked)?;
+    let (features, mut targets) = shards.remove(0);
+    if !options.has_target() {
+        targets = Vec::new();
     }
-    let Stacked { features, columns, format, target } =
-        if first_is_libsvm == Some(true) { sparse.finish() } else { dense.finish() };
-    if columns.is_empty() {
-        let message = "there is no feature column; separate the columns with commas, semicolons, tabs or spaces";
-        return Err(InputError::in_file(first_path, message));
-    }
-    let (targets, mapping) = targets.finish(first_path)?;
-
-    let files = match paths.len() {
-        1 => String::new(),
-        count => format!(" in {count} files"),
-    };
-    let facts = format!(
-        "{}{files}, {} ({format}); {}{}",
-        counted(features.rows(), "row"),
-        counted(columns.len(), "feature column"),
-        target.map_or("no target".into(), |name| match options.target {
-            Target::LeftOut(_) => format!("{name} left out"),
-            _ => format!("target {name}"),
-        }),
-        mapping.map_or(String::new(), |mapping| format!(" ({mapping})")),
-    );
-    Ok(Table { features, targets, columns, rows_per_file, summary: notes.after(facts) })
+    Ok(Table { features, targets, columns, rows_per_file, summary })
 }

@@ -1,130 +1,187 @@
-//! From the bytes of a file to text.
+//! From the bytes of a file to text, a block at a time.
 
-use std::fs::File;
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use flate2::read::MultiGzDecoder;
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::InputError;
 use super::limits::MAX_BYTES;
+use super::records::is_comment;
+use super::source::{EXPORT, RESAVE, Source};
 use super::summary::Notes;
 
-const GZIP: &[u8] = b"\x1f\x8b";
-const EXPORT: &str = "export the data as CSV";
-const UNPACK: &str = "unpack it, or compress it with gzip instead";
-const CHOOSE: &str = "give a text file instead";
-const RESAVE: &str = "save it as UTF-8";
+/// Bytes read at a time; they stay in the cache while they are parsed.
+pub(super) const BLOCK_BYTES: usize = 1 << 18;
 
-/// The first bytes, the name and the fix for files that are often mistaken for readable ones.
-const SIGNATURES: &[(&[u8], &str, &str)] = &[
-    (
-        b"PK\x03\x04",
-        "a zip archive (such as .xlsx, .ods or .npz)",
-        "unpack it, or export the data as CSV",
-    ),
-    (b"\xd0\xcf\x11\xe0", "an Excel .xls or other Office file", EXPORT),
-    (b"\x93NUMPY", "a NumPy .npy array", "write it with numpy.savetxt"),
-    (b"MATLAB 5.0 MAT", "a MATLAB .mat file", "write it with writematrix"),
-    (b"MATLAB 7.3 MAT", "a MATLAB .mat file", "write it with writematrix"),
-    (b"\x89HDF", "an HDF5 file", EXPORT),
-    (b"PAR1\x15", "a Parquet file", EXPORT),
-    (b"SQLite format 3\0", "an SQLite database", EXPORT),
-    (b"X\n\0\0\0", "an R .rds file", "write it with write.csv"),
-    (b"RDX3\nX\n", "an R .RData file", "write it with write.csv"),
-    (b"%PDF-", "a PDF document", EXPORT),
-    (b"\x89PNG", "a PNG image", CHOOSE),
-    (b"\xff\xd8\xff", "a JPEG image", CHOOSE),
-    (b"BZh91AY", "a bzip2 archive", UNPACK),
-    (b"\xfd7zXZ", "an xz archive", UNPACK),
-    (b"\x28\xb5\x2f\xfd", "a Zstandard archive", UNPACK),
-    (GZIP, "compressed twice with gzip", "unpack it once"),
-    (b"\xff\xfe\0\0", "UTF-32 text", RESAVE),
-    (b"\0\0\xfe\xff", "UTF-32 text", RESAVE),
-];
+/// The first block has at least this many rows, from which the layout is found.
+const HEAD_ROWS: usize = 12;
 
 /// Reads a text file, gzipped or not, and returns it with `\n` line ends and no byte-order mark.
 ///
 /// The encoding is UTF-16 or UTF-8, or Windows-1252 where the bytes are neither.
 ///
 /// # Errors
-/// If the file is unreadable, binary, damaged, or above 1 GiB before or after decompression.
+/// If the file is unreadable, binary, damaged, or above 1 GiB after decompression.
 pub fn read_text(path: &Path) -> Result<String, InputError> {
     read_noting_encoding(path, &mut Notes::default())
 }
 
 pub(super) fn read_noting_encoding(path: &Path, notes: &mut Notes) -> Result<String, InputError> {
-    let bytes = read_bytes(path, MAX_BYTES)?;
-    if let Some((_, kind, fix)) = SIGNATURES.iter().find(|(start, ..)| bytes.starts_with(start)) {
-        return Err(InputError::in_file(path, format!("this file is {kind}; {fix}")));
-    }
-    let mut text = decode(bytes, notes).map_err(|message| InputError::in_file(path, message))?;
-    if text.contains('\0') {
-        return Err(InputError::in_file(
-            path,
-            format!("this is a binary file, not text; {EXPORT}"),
-        ));
-    }
-    // Joining files leaves byte-order marks in the middle.
-    if text.contains('\u{feff}') {
-        text = text.replace('\u{feff}', "");
-    }
-    if text.contains('\r') {
-        text = text.replace("\r\n", "\n").replace('\r', "\n");
-    }
+    let source = Source::open(path)?;
+    let mut blocks = Blocks::new(&source)?;
+    let text = blocks.join(MAX_BYTES, |_| false)?;
+    blocks.report_encoding(notes);
     Ok(text)
 }
 
-fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, InputError> {
-    let unreadable = |cause| InputError::Unreadable { path: path.to_owned(), cause };
-    let too_large = || {
-        let message = format!(
-            "the content is above the limit of {} MiB; split it into several files",
-            limit >> 20
-        );
-        InputError::in_file(path, message)
-    };
-    let file = File::open(path).map_err(unreadable)?;
-    let size = file.metadata().map_err(unreadable)?.len();
-    if size > limit {
-        return Err(too_large());
-    }
-    let bytes = read_up_to(file, size, limit).map_err(unreadable)?.ok_or_else(too_large)?;
-    if !bytes.starts_with(GZIP) {
-        return Ok(bytes);
-    }
-    read_up_to(MultiGzDecoder::new(&bytes[..]), size, limit)
-        .map_err(|cause| {
-            let message = format!(
-                "the gzip data is damaged or cut short ({cause}); copy or compress it again"
-            );
-            InputError::in_file(path, message)
-        })?
-        .ok_or_else(too_large)
+/// A cursor over a text, in blocks of whole lines that end in `\n`.
+pub(super) struct Blocks<'a> {
+    source: &'a Source<'a>,
+    bytes: Box<dyn Read + 'a>,
+    /// What the file marks, or what its bytes have shown. `None` is UTF-8 so far.
+    encoding: Option<&'static Encoding>,
+    utf16: Option<Decoder>,
+    /// Read but not yet returned. UTF-16 has become UTF-8 here.
+    pending: Vec<u8>,
+    has_more: bool,
 }
 
-/// Pipes and gzip streams have no trustworthy size, so the limit applies while reading.
-fn read_up_to(source: impl Read, expected: u64, limit: u64) -> io::Result<Option<Vec<u8>>> {
-    let mut bytes = Vec::with_capacity(expected as usize);
-    source.take(limit + 1).read_to_end(&mut bytes)?;
-    Ok((bytes.len() as u64 <= limit).then_some(bytes))
-}
+impl<'a> Blocks<'a> {
+    pub fn new(source: &'a Source<'a>) -> Result<Self, InputError> {
+        source.require_text()?;
+        let marked = Encoding::for_bom(&source.start).map(|(encoding, _)| encoding);
+        let encoding = marked.or_else(|| unmarked_utf16(&source.start));
+        let utf16 = encoding.filter(|&encoding| encoding != UTF_8).map(Encoding::new_decoder);
+        Ok(Self {
+            source,
+            bytes: source.bytes()?,
+            encoding,
+            utf16,
+            pending: Vec::new(),
+            has_more: true,
+        })
+    }
 
-fn decode(bytes: Vec<u8>, notes: &mut Notes) -> Result<String, String> {
-    let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
-    if let Some(encoding) = marked.or_else(|| unmarked_utf16(&bytes)) {
-        let (text, damaged) = encoding.decode_with_bom_removal(&bytes);
-        if !damaged {
-            return Ok(text.into_owned());
+    /// The first block, made long enough to show the layout.
+    pub fn head(&mut self) -> Result<String, InputError> {
+        let is_row = |line: &&str| {
+            !is_comment(line.trim_start()) && line.contains(|c: char| c.is_alphanumeric())
+        };
+        let mut rows = 0;
+        self.join(MAX_BYTES, |block| {
+            rows += block.lines().filter(is_row).take(HEAD_ROWS).count();
+            rows >= HEAD_ROWS
+        })
+    }
+
+    /// The blocks up to the one that `is_last`.
+    fn join(
+        &mut self,
+        limit: usize,
+        mut is_last: impl FnMut(&str) -> bool,
+    ) -> Result<String, InputError> {
+        let mut text = String::new();
+        while let Some(block) = self.next()? {
+            if text.len() + block.len() > limit {
+                return Err(self.source.too_large("the text", "check that it is the right file"));
+            }
+            text.push_str(&block);
+            if is_last(&block) {
+                break;
+            }
         }
-        let kind = if encoding == UTF_8 { "UTF-8" } else { "UTF-16" };
-        return Err(format!("this is a binary file or damaged {kind} text; {RESAVE}"));
+        Ok(text)
     }
-    Ok(String::from_utf8(bytes).unwrap_or_else(|error| {
-        notes.remark("not UTF-8, so read as Windows-1252");
-        WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
-    }))
+
+    pub fn next(&mut self) -> Result<Option<String>, InputError> {
+        let end = self.read_to_line_end()?;
+        let rest = self.pending.split_off(end);
+        let block = std::mem::replace(&mut self.pending, rest);
+        if block.is_empty() {
+            return Ok(None);
+        }
+        let text = self.decode(block)?;
+        // One vectorised scan spares most blocks the three searches.
+        let is_odd = |byte: u8| (byte == 0) | (byte == b'\r') | (byte == 0xef);
+        if !text.bytes().fold(false, |found, byte| found | is_odd(byte)) {
+            return Ok(Some(text));
+        }
+        if memchr::memchr(0, text.as_bytes()).is_some() {
+            return Err(self.source.invalid(format!("this is a binary file, not text; {EXPORT}")));
+        }
+        // Joining files leaves byte-order marks in the middle.
+        let text = if text.contains('\u{feff}') { text.replace('\u{feff}', "") } else { text };
+        Ok(Some(with_line_feeds(&text)))
+    }
+
+    pub fn report_encoding(&self, notes: &mut Notes) {
+        if self.encoding == Some(WINDOWS_1252) {
+            notes.remark("not UTF-8, so read as Windows-1252");
+        }
+    }
+
+    /// Reads on, and gives the length of the whole lines in `pending`.
+    fn read_to_line_end(&mut self) -> Result<usize, InputError> {
+        while self.has_more {
+            let from = self.pending.len();
+            if from > MAX_BYTES {
+                return Err(self.source.too_large("a line", "check the file's line ends"));
+            }
+            self.read_more()?;
+            // The last byte could be the first half of CRLF.
+            let is_end = |pair: &[u8]| pair[0] == b'\n' || (pair[0] == b'\r' && pair[1] != b'\n');
+            let end = self.pending[from..].windows(2).rposition(is_end);
+            if let Some(end) = end.filter(|_| self.has_more) {
+                return Ok(from + end + 1);
+            }
+        }
+        Ok(self.pending.len())
+    }
+
+    fn read_more(&mut self) -> Result<(), InputError> {
+        let Some(decoder) = &mut self.utf16 else {
+            self.pending.reserve(BLOCK_BYTES);
+            self.has_more = self.source.read(&mut self.bytes, BLOCK_BYTES, &mut self.pending)?;
+            return Ok(());
+        };
+        let (mut units, mut text) = (Vec::new(), String::with_capacity(2 * BLOCK_BYTES));
+        self.has_more = self.source.read(&mut self.bytes, BLOCK_BYTES, &mut units)?;
+        let (result, _) =
+            decoder.decode_to_string_without_replacement(&units, &mut text, !self.has_more);
+        self.pending.extend_from_slice(text.as_bytes());
+        if result == DecoderResult::InputEmpty { Ok(()) } else { Err(self.damaged("UTF-16")) }
+    }
+
+    fn decode(&mut self, block: Vec<u8>) -> Result<String, InputError> {
+        let bytes = match self.encoding {
+            Some(encoding) if encoding == WINDOWS_1252 => block,
+            marked => match String::from_utf8(block) {
+                Ok(text) => return Ok(text),
+                Err(_) if marked.is_some() => return Err(self.damaged("UTF-8")),
+                Err(error) => error.into_bytes(),
+            },
+        };
+        self.encoding = Some(WINDOWS_1252);
+        Ok(WINDOWS_1252.decode_without_bom_handling(&bytes).0.into_owned())
+    }
+
+    fn damaged(&self, kind: &str) -> InputError {
+        self.source.invalid(format!("this is a binary file or damaged {kind} text; {RESAVE}"))
+    }
+}
+
+/// Turns CRLF and CR into LF.
+fn with_line_feeds(text: &str) -> String {
+    let (mut clean, mut start) = (String::with_capacity(text.len()), 0);
+    for end in memchr::memchr_iter(b'\r', text.as_bytes()) {
+        clean.push_str(&text[start..end]);
+        start = end + 1;
+        if !text[start..].starts_with('\n') {
+            clean.push('\n');
+        }
+    }
+    clean + &text[start..]
 }
 
 /// Digits and separators are ASCII, which UTF-16 pads with a zero byte on one side.
@@ -151,8 +208,9 @@ mod tests {
         let mut encoder = flate2::write::GzEncoder::new(file.as_file(), Default::default());
         encoder.write_all(&[b'1'; 5000]).unwrap();
         encoder.finish().unwrap();
-        assert_eq!(read_bytes(file.path(), 5000).unwrap().len(), 5000);
-        let error = read_bytes(file.path(), 4999).unwrap_err();
-        assert!(error.to_string().contains("above the limit"));
+        let source = Source::open(file.path()).unwrap();
+        let read = |limit| Blocks::new(&source).unwrap().join(limit, |_| false);
+        assert_eq!(read(5000).unwrap().len(), 5000);
+        assert!(read(4999).unwrap_err().to_string().contains("above the limit"));
     }
 }

@@ -5,11 +5,13 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 use rand::seq::SliceRandom;
 use sprs::CsMat;
+use twox_hash::XxHash3_64;
 
-use super::Features;
+use super::{Features, Standardization};
 use crate::error::{Error, finite};
 use crate::kernels::Design;
 use crate::random::stream;
+use crate::ranks::Ranks;
 
 /// The order in which rows are dealt to agents, in runs whose lengths differ by at most one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -22,6 +24,31 @@ pub enum Split {
     Shuffled(u64),
     /// Sorted by target, which makes the agents' losses as unlike as possible.
     ByLabel,
+}
+
+impl Split {
+    /// The rows, of which there are under 2³², in the order of dealing.
+    pub(crate) fn order(self, rows: usize, targets: &[f64]) -> Vec<u32> {
+        let mut order: Vec<u32> = (0..rows as u32).collect();
+        match self {
+            Self::InOrder => {}
+            Self::Shuffled(seed) => order.shuffle(&mut stream(seed, 0, "split")),
+            Self::ByLabel => {
+                order.sort_by(|&a, &b| targets[a as usize].total_cmp(&targets[b as usize]))
+            }
+        }
+        order
+    }
+}
+
+/// Where each agent's run of rows starts, and where the last ends.
+pub(crate) fn run_starts(rows: usize, agents: usize) -> Result<Vec<usize>, Error> {
+    if agents == 0 || agents > rows {
+        return Err(Error::Data(format!(
+            "cannot share {rows} rows among {agents} agents: there must be an agent, and each needs a row"
+        )));
+    }
+    Ok((0..=agents).map(|agent| agent * (rows / agents) + agent.min(rows % agents)).collect())
 }
 
 /// Features with a target for each row.
@@ -38,9 +65,13 @@ impl Dataset {
     /// Pairs each row of `features` with its target.
     pub fn new(features: Features, targets: Vec<f64>) -> Result<Self, Error> {
         let (rows, columns) = (features.rows(), features.columns());
-        if rows == 0 || columns == 0 || columns >= u32::MAX as usize || targets.len() != rows {
+        if rows == 0
+            || columns == 0
+            || rows.max(columns) >= u32::MAX as usize
+            || targets.len() != rows
+        {
             return Err(Error::Data(format!(
-                "a data set needs a row, from 1 to 4e9 features and a target for each row; this one is {rows} x {columns} with {} targets",
+                "a data set needs from 1 to 4e9 rows and features, and a target for each row; this one is {rows} x {columns} with {} targets",
                 targets.len()
             )));
         }
@@ -81,30 +112,71 @@ impl Dataset {
     /// stays 1, and sparse data stays sparse.
     #[must_use]
     pub fn standardized(mut self) -> Self {
-        let (rows, columns) = (self.rows(), self.features.columns());
-        let free = columns - usize::from(self.intercept);
+        let free = self.features.columns() - usize::from(self.intercept);
+        let whole = std::slice::from_mut(&mut self);
+        Standardization::of(&Ranks::default(), whole, free).apply(whole);
+        self
+    }
+
+    /// Visits the stored values, in runs that each lie in one column.
+    pub(super) fn each_stored(&self, mut visit: impl FnMut(usize, &[f64])) {
+        match &self.features {
+            Features::Dense(matrix) => {
+                let columns = matrix.as_slice().chunks_exact(self.rows());
+                columns.enumerate().for_each(|(j, column)| visit(j, column));
+            }
+            Features::Sparse(matrix) => {
+                let entries = matrix.indices().iter().zip(matrix.data());
+                entries.for_each(|(&j, &value)| visit(j, &[value]));
+            }
+        }
+    }
+
+    /// Sparse rows are only scaled; `shift` centres them when they are used.
+    pub(super) fn rescale(&mut self, map: &Standardization, shift: &Arc<[f64]>) {
+        let rows = self.rows();
         match &mut self.features {
             Features::Dense(matrix) => {
-                for column in matrix.as_mut_slice().chunks_exact_mut(rows).take(free) {
-                    let (mean, factor) = mean_and_inverse_deviation(column, rows);
+                let columns = matrix.as_mut_slice().chunks_exact_mut(rows);
+                for ((column, mean), factor) in columns.zip(&map.means).zip(&map.factors) {
                     column.iter_mut().for_each(|entry| *entry = (*entry - mean) * factor);
                 }
             }
             Features::Sparse(matrix) => {
-                let mut by_column = matrix.to_csc();
-                let mut shifts = vec![0.0; columns];
-                for (mut column, shift) in
-                    by_column.outer_iterator_mut().zip(&mut shifts).take(free)
-                {
-                    let (mean, factor) = mean_and_inverse_deviation(column.data(), rows);
-                    column.map_inplace(|entry| entry * factor);
-                    *shift = mean * factor;
+                for mut row in matrix.outer_iterator_mut() {
+                    row.iter_mut()
+                        .for_each(|(j, entry)| *entry *= map.factors.get(j).unwrap_or(&1.0));
                 }
-                *matrix = by_column.into_csr();
-                self.shift = shifts.into();
+                self.shift = if self.intercept { with_zero(shift) } else { shift.clone() };
             }
         }
-        self
+    }
+
+    /// XXH3 of the width, chained through each row's target and non-zeros, so that dense and sparse
+    /// rows agree. Checkpoints store it, so it must not change.
+    pub(crate) fn fingerprint(&self) -> u64 {
+        let mut bytes = Vec::new();
+        let hash_row = |hash: u64, (i, target): (usize, &f64)| {
+            bytes.clear();
+            bytes.extend(hash.to_le_bytes());
+            bytes.extend((target + 0.0).to_le_bytes());
+            let add = |(j, &value): (usize, &f64)| {
+                if value != 0.0 {
+                    bytes.extend_from_slice(&(j as u32).to_le_bytes());
+                    bytes.extend_from_slice(&value.to_le_bytes());
+                }
+            };
+            match &self.features {
+                Features::Dense(matrix) => {
+                    matrix.as_slice()[i..].iter().step_by(self.rows()).enumerate().for_each(add)
+                }
+                Features::Sparse(matrix) => {
+                    matrix.outer_view(i).iter().flat_map(|row| row.iter()).for_each(add)
+                }
+            }
+            XxHash3_64::oneshot(&bytes)
+        };
+        self.targets.iter().enumerate().fold(self.features.columns() as u64, hash_row)
     }
 
     /// Appends a column of ones, whose coefficient no penalty touches.
@@ -123,7 +195,7 @@ impl Dataset {
             }
         };
         if !self.shift.is_empty() {
-            self.shift = self.shift.iter().copied().chain([0.0]).collect();
+            self.shift = with_zero(&self.shift);
         }
         self.intercept = true;
         self
@@ -132,20 +204,11 @@ impl Dataset {
     /// The row numbers of each agent, for [`Problem::from_data`](super::Problem::from_data).
     /// Earlier agents get the longer runs.
     pub fn partition(&self, agents: usize, split: Split) -> Result<Vec<Vec<usize>>, Error> {
-        let rows = self.rows();
-        if agents == 0 || agents > rows {
-            return Err(Error::Data(format!(
-                "cannot share {rows} rows among {agents} agents: there must be an agent, and each needs a row"
-            )));
-        }
-        let mut order: Vec<usize> = (0..rows).collect();
-        match split {
-            Split::InOrder => {}
-            Split::Shuffled(seed) => order.shuffle(&mut stream(seed, 0, "split")),
-            Split::ByLabel => order.sort_by(|&a, &b| self.targets[a].total_cmp(&self.targets[b])),
-        }
-        let first = |agent: usize| agent * (rows / agents) + agent.min(rows % agents);
-        Ok((0..agents).map(|agent| order[first(agent)..first(agent + 1)].to_vec()).collect())
+        let starts = run_starts(self.rows(), agents)?;
+        let order = split.order(self.rows(), &self.targets);
+        let run =
+            |ends: &[usize]| order[ends[0]..ends[1]].iter().map(|&row| row as usize).collect();
+        Ok(starts.windows(2).map(run).collect())
     }
 
     pub(super) fn select(&self, rows: &[usize]) -> Result<Self, Error> {
@@ -173,18 +236,7 @@ impl Dataset {
     }
 }
 
-/// For a column of `rows` entries, those not in `stored` being 0. The factor is 0 if it is constant.
-fn mean_and_inverse_deviation(stored: &[f64], rows: usize) -> (f64, f64) {
-    let zeros = (rows - stored.len()) as f64;
-    let reference = if zeros > 0.0 { 0.0 } else { stored[0] };
-    // Compared exactly: the computed mean of equal numbers can differ from them by rounding.
-    if stored.iter().all(|&entry| entry == reference) {
-        return (reference, 0.0);
-    }
-    // In units of the largest entry, so that no square overflows or underflows.
-    let unit = stored.iter().fold(0.0_f64, |largest, entry| largest.max(entry.abs()));
-    let mean = stored.iter().map(|entry| entry / unit).sum::<f64>() / rows as f64;
-    let squares =
-        stored.iter().map(|entry| (entry / unit - mean).powi(2)).sum::<f64>() + zeros * mean * mean;
-    (mean * unit, 1.0 / (unit * (squares / rows as f64).sqrt()))
+/// The shift of rows that end in an intercept.
+fn with_zero(shift: &[f64]) -> Arc<[f64]> {
+    shift.iter().copied().chain([0.0]).collect()
 }

@@ -48,10 +48,22 @@ impl Subspace {
 
     /// Σ is the mean of aa' over the rows a, which are not centred unless `data` is standardised.
     pub fn from_data(data: &Dataset, rank: usize) -> Result<Self, Error> {
-        let design = data.design();
-        check_size(design.columns(), rank)?;
-        let gram = matrix_of(design.columns(), |x, out| design.gram_product(x, out));
-        Self::new(gram / data.rows() as f64, rank)
+        Self::from_shards(std::slice::from_ref(data), rank)
+    }
+
+    /// As [`from_data`](Self::from_data), over the rows of all `shards`.
+    pub fn from_shards(shards: &[Dataset], rank: usize) -> Result<Self, Error> {
+        let mut sum = DMatrix::zeros(0, 0);
+        for design in shards.iter().map(Dataset::design) {
+            check_size(design.columns(), rank)?;
+            let gram = matrix_of(design.columns(), |x, out| design.gram_product(x, out));
+            sum = match sum.nrows() {
+                0 => gram,
+                order if order == gram.nrows() => sum + gram,
+                _ => return Err(Error::Data("the shards must have the same features".into())),
+            };
+        }
+        Self::new(sum / shards.iter().map(Dataset::rows).sum::<usize>() as f64, rank)
     }
 
     /// Sets the penalty.

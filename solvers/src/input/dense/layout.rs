@@ -5,22 +5,22 @@ use std::path::Path;
 use super::header::{Sample, tail};
 use crate::input::number::is_number;
 use crate::input::records::{Record, Records, Separator};
+use crate::input::schema::Columns;
 use crate::input::summary::Notes;
 use crate::input::{Decimal, InputError, TableOptions};
 
 /// Where the data of one file is.
-pub(super) struct Layout {
+pub(in crate::input) struct Layout {
     pub separator: Separator,
     /// Rows above this line are titles or the header.
     pub first_line: usize,
     /// Cells in each row.
     pub width: usize,
-    /// The positions that hold features or the target.
-    pub columns: Vec<usize>,
+    pub columns: Columns,
     /// Positions with neither a name nor values.
     pub blank_columns: Vec<usize>,
-    /// The header's name for each of `columns`.
-    pub names: Option<Vec<String>>,
+    /// The decimal mark, once it is known.
+    pub decimal: Option<Decimal>,
 }
 
 impl Layout {
@@ -31,12 +31,7 @@ impl Layout {
         notes: &mut Notes,
     ) -> Result<Self, InputError> {
         let (separator, rows) = choose_separator(path, text, options.decimal)?;
-        let no_data = || {
-            InputError::in_file(
-                path,
-                "the file has no data rows; check that it was saved completely",
-            )
-        };
+        let no_data = || InputError::no_rows(path);
         if rows.is_empty() {
             return Err(no_data());
         }
@@ -89,7 +84,13 @@ impl Layout {
         }
         let names = header
             .map(|_| columns.iter().map(|&column| std::mem::take(&mut names[column])).collect());
-        Ok(Self { separator, first_line: first.line, width, columns, blank_columns, names })
+        let (columns, decimal) = (Columns { positions: columns, names }, options.decimal);
+        Ok(Self { separator, first_line: first.line, width, columns, blank_columns, decimal })
+    }
+
+    pub fn description(&self) -> String {
+        let article = if self.columns.names.is_some() { "with a" } else { "no" };
+        format!("{}, {article} header", self.separator.description())
     }
 }
 

@@ -1,215 +1,114 @@
-//! Stacks the rows of delimited files into a dense matrix.
+//! Reads the rows of a delimited file.
 
 mod header;
 mod layout;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use nalgebra::DMatrix;
-
-use self::layout::Layout;
+pub(super) use self::layout::Layout;
 use super::error::quoted;
-use super::limits::MAX_VALUES;
 use super::number::{DECIMAL_OPTION, NumberParser, readings};
-use super::records::{Record, Records, Separator};
+use super::records::{Record, Separator, each_row};
+use super::source::Source;
+use super::store::Filling;
 use super::summary::{Notes, counted};
-use super::table::Stacked;
-use super::targets::Targets;
-use super::{Decimal, InputError, TableOptions, Target};
-use crate::problem::Features;
+use super::{Decimal, InputError};
 
-#[derive(Default)]
-pub(super) struct DenseRows {
-    schema: Option<Schema>,
-    /// Row after row.
-    values: Vec<f64>,
-    rows: usize,
-}
-
-impl DenseRows {
-    /// Adds the rows of one file and returns their number.
-    pub fn append(
-        &mut self,
-        path: &Path,
-        text: &str,
-        options: &TableOptions,
-        targets: &mut Targets,
-        notes: &mut Notes,
-    ) -> Result<usize, InputError> {
-        let layout = Layout::detect(path, text, options, notes)?;
-        let schema = match &mut self.schema {
-            Some(schema) => schema,
-            empty => empty.insert(Schema::new(path, &layout, &options.target)?),
-        };
-        schema.require_match(path, &layout, notes)?;
-        let decimal = match options.decimal {
-            Some(decimal) => decimal,
-            None => detect_decimal(path, text, &layout)?,
-        };
-        let mut numbers = NumberParser::new(decimal);
-        let mut records = Records::new(path, text, layout.separator);
-        let mut record = Record::default();
-        let rows_before = self.rows;
-        while records.advance(&mut record)? {
-            if record.line < layout.first_line {
-                continue;
+impl Layout {
+    /// Counts the rows, and settles the decimal mark if it is open.
+    pub fn survey(&mut self, source: &Source, notes: &mut Notes) -> Result<usize, InputError> {
+        let (mut rows, mut decimal, mut ambiguity) = (0, self.decimal, None);
+        // Between commas, only a quoted number can hold one.
+        let comma = if self.separator == Separator::Comma { b'"' } else { b',' };
+        each_row(source, (self.separator, self.first_line), notes, |records, record| {
+            rows += 1;
+            if decimal.is_none()
+                && memchr::memchr2(b'.', comma, records.line().as_bytes()).is_some()
+            {
+                records.split(record)?;
+                record.require_one_line(source.path)?;
+                decimal = self.decimal_of(source.path, record, &mut ambiguity);
             }
-            require_shape(path, &record, &layout)?;
-            if self.values.len() + layout.columns.len() > MAX_VALUES {
-                let message = format!(
-                    "the table is above the limit of {MAX_VALUES} values; use fewer rows or columns"
-                );
-                return Err(InputError::on_line(path, record.line, message));
-            }
-            for (position, &column) in layout.columns.iter().enumerate() {
-                let cell = record.cell(column);
-                let outcome = if schema.target == Some(position) {
-                    targets.push(cell, &mut numbers)
-                } else {
-                    numbers
-                        .parse(cell)
-                        .map(|value| self.values.push(value))
-                        .ok_or_else(|| numbers.complaint(cell))
-                };
-                outcome.map_err(|message| {
-                    let message = match &layout.names {
-                        Some(names) => format!("in {}, {message}", quoted(&names[position])),
-                        None => message,
-                    };
-                    InputError::in_cell(path, record.line, column, message)
-                })?;
-            }
-            self.rows += 1;
-        }
-        records.report_skipped(notes);
-        if decimal == Decimal::Comma {
+            Ok(true)
+        })?;
+        self.decimal = decimal;
+        if decimal == Some(Decimal::Comma) {
             notes.remark("decimal commas");
         }
-        if numbers.saw_thousands {
-            notes.remark("thousands separators removed");
-        }
-        Ok(self.rows - rows_before)
+        ambiguity.filter(|_| decimal.is_none()).map_or(Ok(rows), Err)
     }
 
-    pub fn finish(self) -> Stacked {
-        let Schema { mut names, target, format, .. } = self.schema.unwrap_or_default();
-        let target = target.map(|position| quoted(&names.remove(position)));
-        let features =
-            Features::Dense(DMatrix::from_row_slice(self.rows, names.len(), &self.values));
-        Stacked { features, columns: names, format, target }
-    }
-}
-
-/// The columns of the first file, which the others must share.
-#[derive(Default)]
-struct Schema {
-    path: PathBuf,
-    names: Vec<String>,
-    has_header: bool,
-    /// A position in `names`.
-    target: Option<usize>,
-    format: String,
-}
-
-impl Schema {
-    fn new(path: &Path, layout: &Layout, target: &Target) -> Result<Self, InputError> {
-        let name = |(position, column): (usize, &usize)| match &layout.names {
-            Some(names) if !names[position].is_empty() => names[position].clone(),
-            _ => format!("x{}", column + 1),
-        };
-        let names: Vec<_> = layout.columns.iter().enumerate().map(name).collect();
-        let target = match target {
-            Target::Last => names.len().checked_sub(1),
-            Target::Named(wanted) | Target::LeftOut(wanted) => Some(
-                find_column(wanted.trim(), &names, layout)
-                    .map_err(|message| InputError::in_file(path, message))?,
-            ),
-            Target::None => None,
-        };
-        let has_header = layout.names.is_some();
-        let format = format!(
-            "{}, {} header",
-            layout.separator.description(),
-            if has_header { "with a" } else { "no" }
-        );
-        Ok(Self { path: path.to_owned(), names, has_header, target, format })
-    }
-
-    fn require_match(
+    /// The mark of the row's first number that has only one reading.
+    fn decimal_of(
         &self,
         path: &Path,
-        layout: &Layout,
-        notes: &mut Notes,
-    ) -> Result<(), InputError> {
-        let mismatch = |here: String, there: String| {
-            let first = self.path.display();
-            let message = format!(
-                "this file has {here} where {first} has {there}; give every file the same columns in the same order"
-            );
-            Err(InputError::in_file(path, message))
-        };
-        if layout.columns.len() != self.names.len() {
-            return mismatch(counted(layout.columns.len(), "column"), self.names.len().to_string());
-        }
-        match (&layout.names, self.has_header) {
-            (Some(names), true) => {
-                let differ = |(here, there): &(&String, &String)| {
-                    !here.is_empty() && !same_name(here, there)
-                };
-                if let Some((here, there)) = names.iter().zip(&self.names).find(differ) {
-                    return mismatch(format!("the column {}", quoted(here)), quoted(there));
-                }
+        record: &Record,
+        ambiguity: &mut Option<InputError>,
+    ) -> Option<Decimal> {
+        for &column in &self.columns.positions {
+            let cell = record.cell(column);
+            if !cell.contains(['.', ',']) {
+                continue;
             }
-            (None, false) => {}
-            _ => notes.remark("only some files have a header, so columns are matched by position"),
+            // Semicolons suggest a locale in which 1.234 is a whole number.
+            let may_be_comma = self.separator == Separator::Semicolon || cell.contains(',');
+            match readings(cell) {
+                [Some(_), None] => return Some(Decimal::Point),
+                [None, Some(_)] if may_be_comma => return Some(Decimal::Comma),
+                [Some(point), Some(comma)] if may_be_comma && ambiguity.is_none() => {
+                    let message = format!(
+                        "{} could mean {point} or {comma}; say which with {DECIMAL_OPTION}",
+                        quoted(cell)
+                    );
+                    *ambiguity = Some(InputError::in_cell(path, record.line, column, message));
+                }
+                _ => {}
+            }
+        }
+        None
+    }
+
+    pub fn load(&self, source: &Source, filling: &mut Filling) -> Result<(), InputError> {
+        let mut numbers = NumberParser::new(self.decimal.unwrap_or(Decimal::Point));
+        let (path, schema) = (source.path, filling.schema);
+        let columns = filling.wanted_columns();
+        each_row(
+            source,
+            (self.separator, self.first_line),
+            &mut Notes::default(),
+            |records, record| {
+                let Some(slot) = filling.next_row() else { return Ok(!filling.is_complete()) };
+                records.split(record)?;
+                require_shape(path, record, self)?;
+                for column in columns.clone() {
+                    let position = self.columns.positions[column];
+                    let cell = record.cell(position);
+                    let outcome = match schema.feature(column) {
+                        Some(feature) => numbers
+                            .parse(cell)
+                            .map(|value| filling.store.set(slot, feature, value))
+                            .ok_or_else(|| numbers.complaint(cell)),
+                        None => {
+                            filling.set_target(slot, cell, &mut numbers, (record.line, position))
+                        }
+                    };
+                    outcome.map_err(|message| {
+                        InputError::in_cell(
+                            path,
+                            record.line,
+                            position,
+                            schema.about(Some(column), message),
+                        )
+                    })?;
+                }
+                Ok(true)
+            },
+        )?;
+        if numbers.saw_thousands {
+            filling.store.notes.remark("thousands separators removed");
         }
         Ok(())
     }
-}
-
-fn same_name(first: &str, second: &str) -> bool {
-    first == second || first.to_lowercase() == second.to_lowercase()
-}
-
-/// The position of the target: by exact name, else by name in any case, else by column number.
-fn find_column(wanted: &str, names: &[String], layout: &Layout) -> Result<usize, String> {
-    let tests: [fn(&str, &str) -> bool; 2] = [|first, second| first == second, same_name];
-    for test in tests {
-        let mut matches = (0..names.len()).filter(|&position| test(&names[position], wanted));
-        match (matches.next(), matches.next()) {
-            (Some(only), None) => return Ok(only),
-            (Some(first), Some(second)) => {
-                let [first, second] = [first, second].map(|position| layout.columns[position] + 1);
-                return Err(format!(
-                    "columns {first} and {second} are both named {}; give the target by number",
-                    quoted(wanted)
-                ));
-            }
-            _ => {}
-        }
-    }
-    let numbered = wanted.parse::<usize>().ok();
-    if let Some(position) = layout.columns.iter().position(|column| Some(column + 1) == numbered) {
-        return Ok(position);
-    }
-    let range = format!(
-        "a column number from {} to {}",
-        layout.columns.first().map_or(1, |first| first + 1),
-        layout.width
-    );
-    let lowercase = wanted.to_lowercase();
-    let nearest =
-        names.iter().min_by_key(|name| strsim::osa_distance(&name.to_lowercase(), &lowercase));
-    let advice = match nearest {
-        _ if numbered.is_some() => format!("give {range}"),
-        Some(name) if layout.names.is_some() => {
-            format!("did you mean {}? Give a header name or {range}", quoted(name))
-        }
-        _ => format!(
-            "no header was found, so give {range}, or --header yes if the first row has the names"
-        ),
-    };
-    Err(format!("there is no target column {}; {advice}", quoted(wanted)))
 }
 
 fn require_shape(path: &Path, record: &Record, layout: &Layout) -> Result<(), InputError> {
@@ -233,44 +132,4 @@ fn require_shape(path: &Path, record: &Record, layout: &Layout) -> Result<(), In
         }
         None => Ok(()),
     }
-}
-
-/// The mark of the first number that has only one reading.
-fn detect_decimal(path: &Path, text: &str, layout: &Layout) -> Result<Decimal, InputError> {
-    let may_have_commas =
-        text.contains(if layout.separator == Separator::Comma { '"' } else { ',' });
-    // Semicolons suggest a locale in which 1.234 is a whole number.
-    let points_may_group = layout.separator == Separator::Semicolon;
-    if !may_have_commas && !points_may_group {
-        return Ok(Decimal::Point);
-    }
-    let mut records = Records::new(path, text, layout.separator);
-    let mut record = Record::default();
-    let mut ambiguity = None;
-    while records.advance(&mut record)? {
-        if record.line < layout.first_line {
-            continue;
-        }
-        for &column in &layout.columns {
-            let cell = record.cell(column);
-            if !cell.contains(['.', ',']) {
-                continue;
-            }
-            match readings(cell) {
-                [Some(_), None] => return Ok(Decimal::Point),
-                [None, Some(_)] => return Ok(Decimal::Comma),
-                [Some(point), Some(comma)]
-                    if ambiguity.is_none() && (points_may_group || cell.contains(',')) =>
-                {
-                    let message = format!(
-                        "{} could mean {point} or {comma}; say which with {DECIMAL_OPTION}",
-                        quoted(cell)
-                    );
-                    ambiguity = Some(InputError::in_cell(path, record.line, column, message));
-                }
-                _ => {}
-            }
-        }
-    }
-    ambiguity.map_or(Ok(Decimal::Point), Err)
 }

@@ -51,7 +51,12 @@ pub(super) fn plain_width(row: &Record) -> usize {
 }
 
 impl Layout {
-    pub fn detect(path: &Path, text: &str, notes: &mut Notes) -> Result<Self, InputError> {
+    pub fn detect(
+        path: &Path,
+        text: &str,
+        declared: Option<bool>,
+        notes: &mut Notes,
+    ) -> Result<Self, InputError> {
         if text.starts_with("%%MatrixMarket") {
             let message = "this is a Matrix Market file; delete this line and the line of sizes to leave an edge list";
             return Err(InputError::on_line(path, 1, message));
@@ -65,9 +70,13 @@ impl Layout {
             (below_titles && !names_nodes(row.cell(ends[0]), row.cell(ends[1]), &rows[index + 1..]))
                 .then_some((index, ends))
         });
-        let (preamble, ends) = match named {
-            Some((index, ends)) => (index + 1, ends),
-            None => (count_preamble(&rows), [0, 1]),
+        let named = named.filter(|_| declared != Some(false));
+        let titles = rows.iter().take_while(|row| row.width() == 1).count();
+        let (preamble, ends) = match (named, declared) {
+            (Some((index, ends)), _) => (index + 1, ends),
+            (None, Some(true)) => (count_preamble(&rows).max(titles + 1), [0, 1]),
+            (None, Some(false)) => (count_preamble(&rows).min(titles), [0, 1]),
+            (None, None) => (count_preamble(&rows), [0, 1]),
         };
         let Some(first) = rows.get(preamble) else {
             return Err(InputError::in_file(
@@ -75,9 +84,9 @@ impl Layout {
                 "the file has no edges; give two nodes on each line",
             ));
         };
-        let header = rows[..preamble]
-            .last()
-            .filter(|row| named.is_some() || row.width() == plain_width(first));
+        let header = rows[..preamble].last().filter(|row| {
+            named.is_some() || declared == Some(true) || row.width() == plain_width(first)
+        });
         let has_header = header.is_some();
         for row in &rows[..preamble] {
             row.require_one_line(path)?;

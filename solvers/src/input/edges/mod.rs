@@ -5,6 +5,8 @@ mod nodes;
 
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
+
 use self::layout::{Layout, plain_width, uncommented_width};
 use self::nodes::{Nodes, Numbering, integer_id};
 use super::InputError;
@@ -30,6 +32,30 @@ pub struct EdgeList {
     pub summary: String,
 }
 
+/// The order in which the nodes of a file are numbered from 0.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum NodeOrder {
+    /// Integer ids ascending, and names in natural order (`n2` before `n10`).
+    #[default]
+    Sorted,
+    /// As the file first mentions them, which is networkx's order.
+    Appearance,
+}
+
+/// How to read an edge list. Start from the default and set fields.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct EdgeOptions {
+    /// Whether the first node of a line only sends to the second.
+    pub directed: bool,
+    /// Whether the first row holds names of columns, or `None` to detect it.
+    pub header: Option<bool>,
+    /// How nodes are numbered.
+    pub node_order: NodeOrder,
+}
+
 /// Reads a file with one edge on each line.
 ///
 /// Integer ids are numbered in ascending order and names in natural order (`n2` before `n10`), so
@@ -49,9 +75,17 @@ pub struct EdgeList {
 /// # Errors
 /// If the file is unreadable, empty or too large, or a line is not an edge.
 pub fn read_edges(path: &Path, directed: bool) -> Result<EdgeList, InputError> {
-    let mut notes = Notes::default();
+    read_edges_with(path, &EdgeOptions { directed, ..EdgeOptions::default() })
+}
+
+/// As [`read_edges`], with options that settle a file with two readings.
+///
+/// # Errors
+/// As for `read_edges`.
+pub fn read_edges_with(path: &Path, options: &EdgeOptions) -> Result<EdgeList, InputError> {
+    let (directed, mut notes) = (options.directed, Notes::default());
     let text = read_noting_encoding(path, &mut notes)?;
-    let layout = Layout::detect(path, &text, &mut notes)?;
+    let layout = Layout::detect(path, &text, options.header, &mut notes)?;
     let (mut edges, nodes) = read_pairs(path, &text, &layout, &mut notes)?;
     let is_square = layout.width > 2 && layout.width == edges.len() + layout.ends[0].min(1);
     if is_square && layout.is_matrix(path, &text)? {
@@ -61,21 +95,37 @@ pub fn read_edges(path: &Path, directed: bool) -> Result<EdgeList, InputError> {
         ));
     }
 
-    let Numbering { numbers, names, description } = nodes.number();
+    let mut numbering = nodes.number();
     // Natural order puts such names side by side.
-    if let Some(pair) = names.windows(2).find(|pair| pair[0].eq_ignore_ascii_case(&pair[1])) {
+    let mut neighbours = numbering.names.windows(2);
+    if let Some(pair) = neighbours.find(|pair| pair[0].eq_ignore_ascii_case(&pair[1])) {
         notes.remark(format!("{} and {} are different nodes", quoted(&pair[0]), quoted(&pair[1])));
     }
-    for edge in &mut edges {
-        let (source, target) = (numbers[edge.0], numbers[edge.1]);
-        *edge = if directed || source < target { (source, target) } else { (target, source) };
+    if options.node_order == NodeOrder::Appearance {
+        numbering = numbering.by_appearance();
+    }
+    let Numbering { numbers, names, description } = numbering;
+    edges.iter_mut().for_each(|edge| *edge = (numbers[edge.0], numbers[edge.1]));
+    if options.header.is_none() && !layout.has_header && starts_apart(&edges, &names) {
+        notes.remark(
+            "the first edge meets no other, so if it is a header, give --graph-header yes (network.header in a spec)",
+        );
     }
     let listed = edges.len();
     edges.retain(|(source, target)| source != target);
     notes.skip(listed - edges.len(), "self-loop");
     let with_repeats = edges.len();
-    edges.sort_unstable();
-    edges.dedup();
+    let one_way = keep_distinct(&mut edges);
+    if !directed {
+        edges.iter_mut().for_each(|(i, j)| (*i, *j) = (*i.min(j), *i.max(j)));
+        let both_ways = one_way - keep_distinct(&mut edges);
+        // SNAP says so in its first comment.
+        if both_ways < edges.len() && (both_ways > 0 || text.starts_with("# Directed graph")) {
+            notes.remark(
+                "the list looks directed, so if its edges are one-way, give --directed (network.directed in a spec)",
+            );
+        }
+    }
     notes.skip(with_repeats - edges.len(), "repeated edge");
 
     let facts = format!(
@@ -85,6 +135,21 @@ pub fn read_edges(path: &Path, directed: bool) -> Result<EdgeList, InputError> {
         layout.separator.description()
     );
     Ok(EdgeList { nodes: names.len(), edges, names, summary: notes.after(facts) })
+}
+
+/// Sorts the edges, drops the repeats and counts the rest.
+fn keep_distinct(edges: &mut Vec<(usize, usize)>) -> usize {
+    edges.sort_unstable();
+    edges.dedup();
+    edges.len()
+}
+
+/// Whether the first of several edges joins two names that occur nowhere else.
+fn starts_apart(edges: &[(usize, usize)], names: &[String]) -> bool {
+    let [(first, second), rest @ ..] = edges else { return false };
+    let is_alone =
+        |node: &usize| is_name(&names[*node]) && rest.iter().all(|(i, j)| i != node && j != node);
+    !rest.is_empty() && is_alone(first) && is_alone(second)
 }
 
 /// Every line's edge, as keys of the returned nodes.

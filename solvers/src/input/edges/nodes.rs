@@ -24,6 +24,20 @@ pub(super) struct Numbering {
     pub description: String,
 }
 
+impl Numbering {
+    /// The same nodes, numbered in the order of their keys.
+    pub fn by_appearance(mut self) -> Self {
+        let (mut renumbered, mut names) = (vec![None; self.names.len()], Vec::new());
+        for number in &mut self.numbers {
+            *number = *renumbered[*number].get_or_insert_with(|| {
+                names.push(std::mem::take(&mut self.names[*number]));
+                names.len() - 1
+            });
+        }
+        Self { names, description: "numbered from 0 in order of appearance".into(), ..self }
+    }
+}
+
 impl Nodes {
     pub fn key(&mut self, name: &str) -> usize {
         self.keys.get(name).copied().unwrap_or_else(|| {
@@ -62,7 +76,7 @@ impl Nodes {
             None if named < names.len() => {
                 format!("integer ids mixed with names ({named}), numbered from 0 in natural order")
             }
-            None => "named nodes, numbered from 0 in natural order".into(),
+            None => "named nodes, numbered from 0 in natural order (--node-order, or network.node_order in a spec, changes it)".into(),
         };
         Numbering { numbers, names, description }
     }

@@ -1,0 +1,227 @@
+//! The rows that a rank keeps, each written straight to its place in its shard.
+
+use std::ops::Range;
+
+use nalgebra::DMatrix;
+use sprs::CsMat;
+
+use super::TableOptions;
+use super::dealing::Kept;
+use super::labels::{Labels, Place};
+use super::libsvm::Indices;
+use super::limits::MAX_VALUES;
+use super::number::NumberParser;
+use super::schema::Schema;
+use super::summary::Notes;
+use crate::problem::Features;
+
+/// A row of a shard.
+#[derive(Clone, Copy)]
+pub(super) struct Slot {
+    shard: usize,
+    row: usize,
+}
+
+struct Shard {
+    /// Numbers, or the codes of labels.
+    targets: Vec<f64>,
+    /// Dense values by columns, or sparse ones as they arrive.
+    values: Vec<f64>,
+    /// The index of each sparse value, as written.
+    indices: Vec<usize>,
+    /// Where each sparse row is.
+    spans: Vec<Range<usize>>,
+}
+
+pub(super) struct Store {
+    shards: Vec<Shard>,
+    /// The place of each shard's first row.
+    starts: Vec<usize>,
+    /// Numbers that may still be stored.
+    room: usize,
+    pub keeps_features: bool,
+    pub labels: Labels,
+    pub indices: Indices,
+    /// What the kept rows showed.
+    pub notes: Notes,
+}
+
+fn too_large() -> String {
+    format!(
+        "the table is above the limit of {MAX_VALUES} values in one process; use fewer rows or columns, or more ranks"
+    )
+}
+
+impl Store {
+    /// Room for shards of these `lengths`: for their targets alone if there is no `schema`.
+    pub fn new(lengths: &[usize], schema: Option<&Schema>) -> Result<Self, String> {
+        let (width, rows) = (schema.map_or(0, Schema::width), lengths.iter().sum::<usize>());
+        let room = MAX_VALUES.checked_sub(rows.saturating_mul(width + 1)).ok_or_else(too_large)?;
+        let is_sparse = schema.is_some_and(|schema| schema.is_sparse);
+        let shard = |&rows: &usize| Shard {
+            targets: vec![0.0; rows],
+            values: vec![0.0; rows * width],
+            indices: Vec::new(),
+            spans: vec![0..0; if is_sparse { rows } else { 0 }],
+        };
+        let starts = lengths.iter().scan(0, |end, rows| Some(std::mem::replace(end, *end + rows)));
+        Ok(Self {
+            shards: lengths.iter().map(shard).collect(),
+            starts: starts.collect(),
+            room,
+            keeps_features: schema.is_some(),
+            labels: Labels::default(),
+            indices: Indices::default(),
+            notes: Notes::default(),
+        })
+    }
+
+    #[inline]
+    pub fn set(&mut self, slot: Slot, feature: usize, value: f64) {
+        let shard = &mut self.shards[slot.shard];
+        shard.values[feature * shard.targets.len() + slot.row] = value;
+    }
+
+    pub fn set_sparse(
+        &mut self,
+        slot: Slot,
+        entries: &[(usize, f64)],
+        indices: Indices,
+    ) -> Result<(), String> {
+        self.room = self.room.checked_sub(entries.len()).ok_or_else(too_large)?;
+        self.indices = self.indices.merge(indices);
+        let shard = &mut self.shards[slot.shard];
+        shard.spans[slot.row] = shard.values.len()..shard.values.len() + entries.len();
+        shard.indices.extend(entries.iter().map(|&(index, _)| index));
+        shard.values.extend(entries.iter().map(|&(_, value)| value));
+        Ok(())
+    }
+
+    /// Replaces the codes of labels by their signs, given the labels of `all` ranks.
+    pub fn sign_targets(&mut self, all: &Labels) {
+        let signs = self.labels.signs(all);
+        if !signs.is_empty() {
+            let targets = self.shards.iter_mut().flat_map(|shard| &mut shard.targets);
+            targets.for_each(|target| *target = signs[*target as usize]);
+        }
+    }
+
+    pub fn into_targets(mut self) -> Vec<f64> {
+        self.shards.remove(0).targets
+    }
+
+    /// Each shard's features and targets. Sparse ones have these `indices`.
+    pub fn into_shards(self, indices: Option<Range<usize>>) -> Vec<(Features, Vec<f64>)> {
+        let finish = |Shard { targets, values, indices: written, spans }| {
+            let rows = Vec::len(&targets);
+            let Some(indices) = &indices else {
+                let matrix = DMatrix::from_vec(rows, Vec::len(&values) / rows, values);
+                return (Features::Dense(matrix), targets);
+            };
+            let (mut written, values) = (in_order(written, &spans), in_order(values, &spans));
+            written.iter_mut().for_each(|index| *index -= indices.start);
+            let ends = spans.iter().scan(0, |end, span| {
+                *end += span.len();
+                Some(*end)
+            });
+            let starts = [0].into_iter().chain(ends).collect();
+            (Features::Sparse(CsMat::new((rows, indices.len()), starts, written, values)), targets)
+        };
+        self.shards.into_iter().map(finish).collect()
+    }
+}
+
+/// The `spans` of `entries`, one after another.
+fn in_order<T: Copy>(entries: Vec<T>, spans: &[Range<usize>]) -> Vec<T> {
+    if spans.is_sorted_by_key(|span| span.start) {
+        return entries;
+    }
+    let mut ordered = Vec::with_capacity(entries.len());
+    spans.iter().for_each(|span| ordered.extend_from_slice(&entries[span.clone()]));
+    ordered
+}
+
+/// A store while the rows of one file pass by.
+pub(super) struct Filling<'a> {
+    pub store: &'a mut Store,
+    pub schema: &'a Schema,
+    pub options: &'a TableOptions,
+    /// The file's number among all.
+    file: usize,
+    kept: &'a Kept,
+    rows_passed: usize,
+    rows_kept: usize,
+}
+
+impl<'a> Filling<'a> {
+    pub fn new(
+        store: &'a mut Store,
+        (schema, options): (&'a Schema, &'a TableOptions),
+        (file, kept): (usize, &'a Kept),
+    ) -> Self {
+        Self { store, schema, options, file, kept, rows_passed: 0, rows_kept: 0 }
+    }
+
+    /// Where the next row goes, if it is kept.
+    #[inline]
+    pub fn next_row(&mut self) -> Option<Slot> {
+        self.rows_passed += 1;
+        let [_, place] =
+            self.kept.get(self.rows_kept).filter(|[row, _]| row + 1 == self.rows_passed)?;
+        self.rows_kept += 1;
+        let shard = self.store.starts.partition_point(|&start| start <= place) - 1;
+        Some(Slot { shard, row: place - self.store.starts[shard] })
+    }
+
+    /// Goes back to the first row, for a file that is stored by columns.
+    pub fn rewind(&mut self) {
+        (self.rows_passed, self.rows_kept) = (0, 0);
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.kept.get(self.rows_kept).is_none()
+    }
+
+    /// The dense columns that the store takes.
+    pub fn wanted_columns(&self) -> Range<usize> {
+        match self.schema.target {
+            Some(target) if !self.store.keeps_features => target..target + 1,
+            _ => 0..self.schema.names.len(),
+        }
+    }
+
+    /// The error is a message, which the caller places.
+    pub fn set_target(
+        &mut self,
+        slot: Slot,
+        text: &str,
+        numbers: &mut NumberParser,
+        (line, cell): (usize, usize),
+    ) -> Result<(), String> {
+        if !self.options.has_target() {
+            return Ok(());
+        }
+        let place = Place { file: self.file, line, cell, in_array: false };
+        self.store.shards[slot.shard].targets[slot.row] = match numbers.parse(text) {
+            number if self.options.labels => self.store.labels.code(text, number, place)? as f64,
+            Some(number) => number,
+            None => {
+                return Err(format!("the target must be numeric, but {}", numbers.complaint(text)));
+            }
+        };
+        Ok(())
+    }
+
+    /// As `set_target`, for the current row of an array.
+    pub fn set_array_target(&mut self, slot: Slot, value: f64, cell: usize) -> Result<(), String> {
+        let place = Place { file: self.file, line: self.rows_passed, cell, in_array: true };
+        self.store.shards[slot.shard].targets[slot.row] = match self.options {
+            options if !options.has_target() => 0.0,
+            options if options.labels => {
+                self.store.labels.code(&value.to_string(), Some(value), place)? as f64
+            }
+            _ => value,
+        };
+        Ok(())
+    }
+}
