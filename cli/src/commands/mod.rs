@@ -3,6 +3,7 @@
 mod attempts;
 mod bounds;
 mod checkpoints;
+mod coefficients;
 mod compare;
 mod files;
 mod list;
