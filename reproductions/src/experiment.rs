@@ -14,6 +14,17 @@ pub(crate) enum Input {
 }
 
 /// A numerical section of a paper that can be run again.
+///
+/// ```
+/// use proxnet_reproductions::{Options, experiments};
+///
+/// let saddles = experiments().iter().find(|experiment| experiment.id == "gpda/saddle-escape");
+/// let mut options = Options::default();
+/// options.seed = 7;
+/// let reproduction = saddles.expect("it is listed").run(&options, &())?;
+/// assert!(!reproduction.findings.is_empty() && !reproduction.figures.is_empty());
+/// # Ok::<(), proxnet_reproductions::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Experiment {

@@ -14,6 +14,7 @@
 //! # Ok::<(), proxnet_reproductions::Error>(())
 //! ```
 
+pub mod comparison;
 mod error;
 mod experiment;
 mod finding;

@@ -3,6 +3,23 @@
 use std::sync::atomic::AtomicBool;
 
 /// Watches an experiment, from any of its threads. `()` ignores everything.
+///
+/// ```
+/// use std::sync::atomic::AtomicBool;
+///
+/// use proxnet_reproductions::{Error, Monitor, Options, experiments};
+///
+/// struct Stop(AtomicBool);
+///
+/// impl Monitor for Stop {
+///     fn interrupt(&self) -> Option<&AtomicBool> {
+///         Some(&self.0)
+///     }
+/// }
+///
+/// let stopped = experiments()[0].run(&Options::default(), &Stop(true.into()));
+/// assert!(matches!(stopped, Err(Error::Interrupted)));
+/// ```
 #[allow(unused_variables, reason = "the defaults do nothing")]
 pub trait Monitor: Sync {
     /// A stage of `total` units of work starts, and any earlier stage is over.

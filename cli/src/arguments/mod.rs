@@ -2,6 +2,7 @@
 
 mod bounds;
 mod compare;
+mod examples;
 mod problem;
 mod report;
 mod solve;
@@ -16,18 +17,9 @@ pub use self::problem::*;
 pub use self::report::*;
 pub use self::solve::*;
 
-const EXAMPLES: &str = "Examples:
-  proxnet report
-  proxnet verify prox-pda/eq-14 --cases 10000
-  proxnet solve --data data/wdbc.csv --loss logistic --standardize --penalty l2:0.01 --graph data/karate.edges
-  proxnet compare examples/compare.toml
-
-Exit status: 0 success; 1 a run diverged or missed its tolerance, or a check came out otherwise
-than recorded; 2 bad input; 130 interrupted.";
-
 /// Solve, verify and reproduce distributed nonconvex optimisation.
 #[derive(Parser)]
-#[command(name = "proxnet", version, after_help = EXAMPLES)]
+#[command(name = "proxnet", version, after_help = examples::OVERVIEW)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -44,7 +36,7 @@ pub struct Common {
     /// The most threads to use [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
-    /// Where files go [default: reports/latest for reports; solve and bounds write none]
+    /// Where files go [default: reports/latest for reports, reports/latest/compare for compare; solve and bounds write none]
     #[arg(long, global = true, value_name = "DIR")]
     pub out: Option<PathBuf>,
 }
@@ -52,6 +44,7 @@ pub struct Common {
 #[derive(Subcommand)]
 pub enum Command {
     /// Check every claim, rerun every experiment, and write one site
+    #[command(after_help = examples::REPORT)]
     Report {
         #[command(flatten)]
         checks: CheckOptions,
@@ -61,8 +54,10 @@ pub enum Command {
         seed: Seed,
     },
     /// Check claims on random instances
+    #[command(after_help = examples::VERIFY)]
     Verify(VerifyOptions),
     /// Rerun the papers' numerical sections
+    #[command(after_help = examples::REPRODUCE)]
     Reproduce {
         /// Experiments or papers, as `proxnet list` names them [default: all]
         #[arg(value_name = "ID")]
@@ -73,11 +68,15 @@ pub enum Command {
         seed: Seed,
     },
     /// Run one algorithm on a spec or a data file
+    #[command(after_help = examples::SOLVE)]
     Solve(Box<SolveOptions>),
-    /// Run all of a spec's algorithms and plot them together
-    Compare(CompareOptions),
+    /// Run several algorithms on the same trials, and plot and tabulate their costs
+    #[command(after_help = examples::COMPARE)]
+    Compare(Box<CompareOptions>),
     /// Show the proved parameter ranges of a spec's algorithms beside the measured edge of stability
+    #[command(after_help = examples::BOUNDS)]
     Bounds(BoundsOptions),
     /// List the algorithms, losses, penalties, topologies, claims and experiments
+    #[command(after_help = examples::LIST)]
     List,
 }

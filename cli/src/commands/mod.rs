@@ -37,7 +37,7 @@ pub fn run(Arguments { command, common }: Arguments) -> Result<Output, Failure> 
         }
         Command::Solve(options) => solve::run(*options, out),
         Command::Compare(options) => {
-            compare::run(&options, &out.map_or_else(|| reports.join("compare"), Into::into))
+            compare::run(*options, &out.map_or_else(|| reports.join("compare"), Into::into))
         }
         Command::Bounds(options) => bounds::run(&options, out),
         Command::List => list::run(out),

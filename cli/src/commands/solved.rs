@@ -13,7 +13,7 @@ use crate::spec::{Setup, Spec};
 use crate::terminal::{defer_interrupts, progress_bar};
 
 /// The agents' points are left out of the JSON above this many numbers.
-const MAX_LISTED_NUMBERS: usize = 1_000_000;
+pub const MAX_LISTED_NUMBERS: usize = 1_000_000;
 
 pub struct Solved {
     pub algorithm: String,

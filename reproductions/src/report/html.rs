@@ -85,7 +85,7 @@ impl Writer<'_> {
                 dl { @for (label, text) in entries { dt { (self.text(label)?) } dd { (self.text(text)?) } } }
             },
             Block::Figure { svg, csv, plot, caption } => html! {
-                figure.plot {
+                figure.plot.narrow[plot.is_narrow] {
                     a href=(self.file_url(svg)) { img src=(self.file_url(svg)) alt=(plot.description()); }
                     figcaption { (self.text(caption)?) " " a.data href=(self.file_url(csv)) download { "Data (CSV)" } }
                 }

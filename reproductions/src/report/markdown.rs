@@ -14,6 +14,13 @@ pub(super) fn render(site: &Site, page: &Page) -> String {
     parts.join("\n\n") + "\n"
 }
 
+impl Table {
+    /// The table alone, with its caption.
+    pub(crate) fn to_markdown(&self) -> String {
+        Writer { stem: "", in_table: false }.table(self) + "\n"
+    }
+}
+
 struct Writer<'a> {
     stem: &'a str,
     /// In a table, `|` ends the cell even inside code or a formula.

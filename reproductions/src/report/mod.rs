@@ -23,6 +23,7 @@
 //! ```
 
 mod error;
+mod escapes;
 mod files;
 mod html;
 mod links;
@@ -36,6 +37,7 @@ mod table;
 mod text;
 
 pub use error::ReportError;
+pub(crate) use escapes::{csv_text, latex_text};
 pub use files::write_atomically;
 pub use number::format_number;
 pub use page::Page;

@@ -6,6 +6,16 @@ use super::{Picture, Plot, Table, Text, Tone, links::anchor_id, text::printable}
 ///
 /// Its figures and data go in a folder named after its stem. Stems and file names may hold ASCII
 /// letters, digits, `-`, `_` and inner dots.
+///
+/// ```
+/// use proxnet_reproductions::report::{Page, Picture, Plot};
+///
+/// let page = Page::new("runs/first", "A first run")
+///     .heading("results", "Results")
+///     .figure("gap", Plot::new("", "iteration", "gap"), "The gap.")
+///     .picture("atom", Picture::grey(2, 1, [0.0, 1.0]), "An atom.");
+/// assert_eq!(page.figure_paths(), ["runs/first/gap.svg", "runs/first/atom.png"]);
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Page {

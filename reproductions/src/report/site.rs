@@ -7,6 +7,17 @@ use super::{
 };
 
 /// Pages that share a name, a navigation bar and a stylesheet.
+///
+/// ```
+/// use proxnet_reproductions::report::{Page, ReportError, Site};
+///
+/// let folder = tempfile::tempdir()?;
+/// let site = Site::new("Results").page(Page::new("index", "Overview")).navigation("Runs", "runs");
+/// assert!(matches!(site.write(&folder), Err(ReportError::BrokenLink { .. })));
+/// site.page(Page::new("runs", "Runs")).write(&folder)?;
+/// assert!(folder.path().join("runs.html").is_file());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Site {

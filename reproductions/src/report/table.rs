@@ -3,6 +3,17 @@
 use super::Text;
 
 /// A table with one header row. Short rows are padded with empty cells.
+///
+/// ```
+/// use proxnet_reproductions::report::{Page, Site, Table};
+///
+/// let table = Table::new(["method", "rounds"]).row(["a|b", "120"]).numeric(1..);
+/// let folder = tempfile::tempdir()?;
+/// Site::new("Results").page(Page::new("index", "Costs").table(table)).write(&folder)?;
+/// let markdown = std::fs::read_to_string(folder.path().join("index.md"))?;
+/// assert!(markdown.contains(r"| a\|b | 120 |"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Table {

@@ -28,6 +28,14 @@ impl Tone {
 }
 
 /// A run of inline content. Strings convert to literal text, and `+` concatenates.
+///
+/// ```
+/// use proxnet_reproductions::report::Text;
+///
+/// let typed_by_a_user = "$1 or $2";
+/// let text = Text::markup("Run `solve` on ") + typed_by_a_user;
+/// assert_eq!(text, Text::plain("Run ") + Text::code("solve") + " on $1 or $2");
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[must_use]
 pub struct Text {

@@ -7,6 +7,19 @@ use proxnet_theory::{Claim, ClaimReport, Paper, papers};
 pub(super) type Checked = (Claim, ClaimReport);
 
 /// Claims with the results of checking them.
+///
+/// ```
+/// use proxnet_reproductions::{Verification, write_site};
+///
+/// let (cases, seed) = (5, 1);
+/// let claim = proxnet_theory::claims().remove(0);
+/// let report = claim.check(cases, seed);
+/// let verification = Verification::new(cases, seed, vec![(claim, report)]);
+/// let folder = tempfile::tempdir()?;
+/// write_site(folder.path(), Some(&verification), &[])?;
+/// assert!(folder.path().join("index.html").is_file());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Verification {
     pub(super) cases: u32,
     pub(super) seed: u64,

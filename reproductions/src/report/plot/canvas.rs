@@ -11,7 +11,6 @@ use super::style::{Mark, Style};
 /// A position in pixels, from the top left.
 pub(super) type Point = (f64, f64);
 
-pub(super) const WIDTH: f64 = 640.0;
 /// Plotters rounds to whole units, which makes curves jagged, so a pixel is ten of them.
 const UNITS_PER_PIXEL: f64 = 10.0;
 /// Plotters divides font sizes by this when it writes SVG.
@@ -59,12 +58,16 @@ impl Font {
 }
 
 /// The elements of an SVG document whose height is not yet known.
-#[derive(Default)]
 pub(super) struct Canvas {
+    width: f64,
     elements: String,
 }
 
 impl Canvas {
+    pub fn new(width: f64) -> Self {
+        Self { width, elements: String::new() }
+    }
+
     pub fn line(&mut self, points: &[Point], colour: RGBColor, width: f64) {
         let stroke = colour.stroke_width(units(width) as u32);
         self.draw(|area| area.draw(&PathElement::new(path(points), stroke)));
@@ -164,7 +167,7 @@ impl Canvas {
 
     /// Shows only the part of `contents` between the heights `top` and `bottom`.
     pub fn clipped(&mut self, top: f64, bottom: f64, contents: impl FnOnce(&mut Self)) {
-        let (y, width, height) = (units(top), units(WIDTH), units(bottom - top));
+        let (y, width, height) = (units(top), units(self.width), units(bottom - top));
         self.elements += &format!(
             "<clipPath id=\"data\"><rect y=\"{y}\" width=\"{width}\" height=\"{height}\"/></clipPath>\n"
         );
@@ -174,8 +177,8 @@ impl Canvas {
     pub fn finish(self, height: f64, description: &str) -> String {
         let height = height.ceil();
         let document = maud::html! {
-            svg xmlns="http://www.w3.org/2000/svg" width=(WIDTH) height=(height)
-                viewBox={ "0 0 " (units(WIDTH)) " " (units(height)) } role="img" stroke-linejoin="round" {
+            svg xmlns="http://www.w3.org/2000/svg" width=(self.width) height=(height)
+                viewBox={ "0 0 " (units(self.width)) " " (units(height)) } role="img" stroke-linejoin="round" {
                 title { (description) }
                 rect width="100%" height="100%" fill="#FFFFFF" {}
                 "\n" (maud::PreEscaped(self.elements))

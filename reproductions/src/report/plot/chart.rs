@@ -5,7 +5,7 @@ use plotters::style::text_anchor::HPos;
 use super::{
     Contours, Plot,
     axis::{Axis, Tick},
-    canvas::{Canvas, Font, Point, WIDTH},
+    canvas::{Canvas, Font, Point},
     legend,
     style::{CONTOUR, GRID, INK, MUTED, Mark},
     trace::{Trace, thinned},
@@ -17,23 +17,28 @@ const TICK: Font = Font::regular(13.0, MUTED);
 const EXPONENT: Font = Font::regular(10.0, MUTED);
 const MARGIN: f64 = 10.0;
 const LINE_HEIGHT: f64 = 19.0;
-const DATA_HEIGHT: f64 = 290.0;
 const TICK_LENGTH: f64 = 4.0;
 
+/// The width of the document and the height of its data area.
+fn size(plot: &Plot) -> (f64, f64) {
+    if plot.is_narrow { (420.0, 250.0) } else { (640.0, 290.0) }
+}
+
 pub(super) fn draw(plot: &Plot) -> String {
+    let (width, data_height) = size(plot);
     let traces: Vec<_> = plot
         .series
         .iter()
         .enumerate()
         .map(|(position, series)| Trace::new(plot, series, position))
         .collect();
-    let mut canvas = Canvas::default();
-    let title = TITLE.wrap(&plot.title, WIDTH - 120.0);
-    let y_label = LABEL.wrap(&plot.y_label, DATA_HEIGHT);
+    let mut canvas = Canvas::new(width);
+    let title = TITLE.wrap(&plot.title, width - 120.0);
+    let y_label = LABEL.wrap(&plot.y_label, data_height);
     let frame = Frame::new(plot, &traces, title.len(), y_label.len());
     let centre = frame.left.midpoint(frame.right);
 
-    centred_lines(&mut canvas, &title, TITLE, (centre.min(WIDTH / 2.0 + 50.0), MARGIN));
+    centred_lines(&mut canvas, &title, TITLE, (centre.min(width / 2.0 + 50.0), MARGIN));
     let y_label_at = (MARGIN, frame.top.midpoint(frame.bottom));
     canvas.upright(y_label_at, |canvas| centred_lines(canvas, &y_label, LABEL, y_label_at));
     frame.draw_axes(&mut canvas, plot.contours.is_none());
@@ -58,7 +63,7 @@ pub(super) fn draw(plot: &Plot) -> String {
         &traces,
         plot.contours.as_ref(),
         frame.left,
-        WIDTH - MARGIN,
+        width - MARGIN,
         legend_top,
     );
     canvas.finish(end + MARGIN, &plot.description())
@@ -76,6 +81,7 @@ struct Frame {
 
 impl Frame {
     fn new(plot: &Plot, traces: &[Trace], title_lines: usize, y_label_lines: usize) -> Self {
+        let (width, data_height) = size(plot);
         let (low, high) = plot.y_limits.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
         let contours = || plot.contours.iter();
         let x_values = traces
@@ -91,8 +97,8 @@ impl Frame {
         let y = Axis::covering(plot.y_scale, y_values.map(|y| y.max(low).min(high)), y_margin);
         let top = MARGIN + title_lines as f64 * LINE_HEIGHT + 10.0;
         let left = MARGIN + y_label_lines as f64 * LINE_HEIGHT + widest(&y.ticks()) + 14.0;
-        let right = WIDTH - MARGIN - widest(&x.ticks()) / 2.0;
-        Self { x, y, left: left.min(WIDTH / 2.0), right, top, bottom: top + DATA_HEIGHT }
+        let right = width - MARGIN - widest(&x.ticks()) / 2.0;
+        Self { x, y, left: left.min(width / 2.0), right, top, bottom: top + data_height }
     }
 
     fn across(&self, fraction: f64) -> f64 {
@@ -100,7 +106,7 @@ impl Frame {
     }
 
     fn up(&self, fraction: f64) -> f64 {
-        self.bottom - fraction * DATA_HEIGHT
+        self.bottom - fraction * (self.bottom - self.top)
     }
 
     /// What has no place on an axis goes to its edge; what is merely past the limits is clipped.

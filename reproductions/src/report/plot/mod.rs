@@ -13,12 +13,21 @@ use axis::Scale;
 pub use contours::Contours;
 pub use series::Series;
 
-use super::text::printable;
+use super::{csv_text, text::printable};
 
 /// Series on a pair of axes. The title and labels are literal text.
 ///
 /// Nothing is hidden in silence: divergence, and values that a log axis cannot show, get a mark or
 /// a note in the legend.
+///
+/// ```
+/// use proxnet_reproductions::report::{Plot, Series};
+///
+/// let unstable = Series::new("step 3", [(0.0, 1.0), (1.0, 2.0), (2.0, f64::INFINITY)]);
+/// let plot = Plot::new("Too large a step", "iteration", "gap").log_y().series(unstable);
+/// assert!(plot.to_svg().contains("diverged"));
+/// assert_eq!(plot.to_csv().lines().last(), Some("step 3,2.0,inf,,"));
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Plot {
@@ -28,6 +37,7 @@ pub struct Plot {
     x_scale: Scale,
     y_scale: Scale,
     y_limits: Option<(f64, f64)>,
+    pub(super) is_narrow: bool,
     contours: Option<Contours>,
     series: Vec<Series>,
 }
@@ -42,6 +52,7 @@ impl Plot {
             x_scale: Scale::Linear,
             y_scale: Scale::Linear,
             y_limits: None,
+            is_narrow: false,
             contours: None,
             series: Vec::new(),
         }
@@ -63,6 +74,12 @@ impl Plot {
     /// not flatten the rest. Either may be infinite. The CSV keeps every value.
     pub fn y_limits(mut self, low: f64, high: f64) -> Self {
         self.y_limits = Some((low, high));
+        self
+    }
+
+    /// Shrinks the axes but not the text, which is then 8 points in a column of 85 mm.
+    pub(crate) fn narrow(mut self) -> Self {
+        self.is_narrow = true;
         self
     }
 
@@ -104,15 +121,5 @@ impl Plot {
     pub(super) fn description(&self) -> String {
         let axes = format!("{} against {}", self.y_label, self.x_label);
         if self.title.is_empty() { axes } else { format!("{}: {axes}", self.title) }
-    }
-}
-
-fn csv_text(text: &str) -> String {
-    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    // Spreadsheets in much of Europe split at semicolons.
-    if text.contains([',', ';', '"']) {
-        format!("\"{guard}{}\"", text.replace('"', "\"\""))
-    } else {
-        format!("{guard}{text}")
     }
 }

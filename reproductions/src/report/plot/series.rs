@@ -3,6 +3,15 @@
 use crate::report::text::printable;
 
 /// A named curve or set of markers, with an optional band for its spread.
+///
+/// ```
+/// use proxnet_reproductions::report::{Plot, Series};
+///
+/// let trials = [[8.0, 1.0], [8.0, 2.0], [8.0, 6.0]];
+/// let plot = Plot::new("", "x", "y").series(Series::from_trials("a", &[0.0, 10.0], trials));
+/// // The median, then the least and the greatest.
+/// assert!(plot.to_csv().ends_with("a,10.0,2.0,1.0,6.0\n"));
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Series {
