@@ -18,12 +18,10 @@ pub(crate) enum Input {
 /// ```
 /// use proxnet_reproductions::{Options, experiments};
 ///
-/// let saddles = experiments().iter().find(|experiment| experiment.id == "gpda/saddle-escape");
 /// let mut options = Options::default();
-/// options.seed = 7;
-/// let reproduction = saddles.expect("it is listed").run(&options, &())?;
-/// assert!(!reproduction.findings.is_empty() && !reproduction.figures.is_empty());
-/// # Ok::<(), proxnet_reproductions::Error>(())
+/// options.image = Some("absent.png".into());
+/// let refusing = experiments().iter().filter(|experiment| experiment.check(&options).is_err());
+/// assert_eq!(refusing.map(|experiment| experiment.id).collect::<Vec<_>>(), ["prox-pda/dictionary"]);
 /// ```
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

@@ -30,12 +30,10 @@ fn commands_of_help(subcommand: &str) -> Vec<Words> {
     help.split_once("\nExamples:\n").map(|(_, examples)| commands_in(examples)).unwrap_or_default()
 }
 
-/// Whether it checks every claim, runs every experiment, or works at the papers' scale.
+/// Whether it runs an experiment or checks every claim, as the test of `report` does already.
 fn is_dear(words: &[String]) -> bool {
     let has_no_id = words.get(1).is_none_or(|next| next.starts_with('-'));
-    words[0] == "report"
-        || ["verify", "reproduce"].contains(&words[0].as_str()) && has_no_id
-        || words.windows(2).any(|pair| pair == ["--scale", "paper"])
+    ["report", "reproduce"].contains(&words[0].as_str()) || words[0] == "verify" && has_no_id
 }
 
 /// A file stands where its output would go, so it stops after its arguments have been accepted.

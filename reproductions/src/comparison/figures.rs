@@ -28,7 +28,7 @@ const FIGURES: [(CostKind, &str, &str, &str); 5] = [
         "gap-gradients",
         "gradient evaluations",
         "Gradients of one agent's function, summed over the agents. Those of inner solvers count; \
-        minimisations in closed form do not.",
+        the other work of an exact minimisation does not.",
     ),
     (
         ROUNDS,
@@ -56,7 +56,7 @@ impl Comparison {
                 counts as infinite, so a line ends once half have."
             ),
         };
-        reading += " A cross marks divergence. The gap is cut off at 1000 times its start, and a \
+        reading += " A cross marks divergence. The vertical axis is cut off at 1000 times the starting gap, and a \
             logarithmic cost axis leaves out cost 0.";
         FIGURES.iter().fold(page.paragraph(reading), |page, (kind, file, axis, caption)| {
             let (plot, free) = self.gap_plot(kind, axis);

@@ -84,7 +84,7 @@ impl Search {
         Self { runs, target, tried: Vec::new() }
     }
 
-    /// Gradient evaluations, or local solves if those are more: one in closed form counts as one.
+    /// Gradient evaluations, or local solves if those are more, since a solve may need no gradient.
     pub fn work(cost: Cost) -> u64 {
         cost.gradient_evaluations.max(cost.local_solves)
     }

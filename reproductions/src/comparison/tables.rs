@@ -27,12 +27,13 @@ impl Comparison {
         let kinds = self.shown_kinds();
         let mut lines = vec![
             r"\begin{table}".into(),
-            r"\centering\small\setlength{\tabcolsep}{4pt}\renewcommand{\arraystretch}{1.15}".into(),
+            r"\centering\footnotesize\setlength{\tabcolsep}{3pt}\renewcommand{\arraystretch}{1.15}"
+                .into(),
             format!(r"\caption{{{}}}", self.caption()),
             r"\smallskip".into(),
             format!(r"\begin{{tabular}}{{ll{}}}", "r".repeat(kinds.len() + 1)),
             r"\hline".into(),
-            header(&kinds).join(" & ") + r" \\",
+            header(&kinds).into_iter().map(stacked).collect::<Vec<_>>().join(" & ") + r" \\",
         ];
         for rows in self.costs().chunk_by(|a, b| a.accuracy == b.accuracy) {
             lines.push(r"\hline".into());
@@ -136,6 +137,14 @@ fn cell(Spread { centre, least, greatest }: Spread, trials: usize) -> Text {
         return median;
     }
     median + Text::detail(format!("{} to {}", cost(least), cost(greatest)))
+}
+
+/// A title of two words takes two lines, so that the table fits a page.
+fn stacked(title: &str) -> String {
+    match title.split_once(' ') {
+        Some((top, bottom)) => format!(r"\shortstack[r]{{\strut {top}\\{bottom}}}"),
+        None => title.into(),
+    }
 }
 
 /// Turns an exponent into a power of ten.
