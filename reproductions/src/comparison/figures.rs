@@ -140,13 +140,17 @@ fn curve(run: &Outcome, kind: &CostKind, measure: Measure) -> Vec<(f64, f64)> {
     points.chain(end).collect()
 }
 
-/// Where trials are compared: at the records of the dearest, and wherever one of them ends.
+/// Where trials are compared: at about as many of their records as the longest has, spread evenly
+/// among them, and wherever one ends.
 fn common_costs(curves: &[Vec<(f64, f64)>]) -> Vec<f64> {
-    let end = |curve: &Vec<(f64, f64)>| curve.last().map_or(0.0, |point| point.0);
-    let dearest = curves.iter().max_by(|a, b| end(a).total_cmp(&end(b)));
-    let records = dearest.into_iter().flatten().map(|point| point.0);
-    let mut costs: Vec<f64> = records.chain(curves.iter().map(end)).collect();
-    costs.sort_by(f64::total_cmp);
-    costs.dedup();
-    costs
+    let ascending = |mut costs: Vec<f64>| {
+        costs.sort_by(f64::total_cmp);
+        costs.dedup();
+        costs
+    };
+    let all = ascending(curves.iter().flatten().map(|point| point.0).collect());
+    let longest = curves.iter().map(Vec::len).fold(1, usize::max);
+    let stride = (all.len() / longest).max(1);
+    let ends = curves.iter().filter_map(|curve| curve.last()).map(|point| point.0);
+    ascending(all.into_iter().step_by(stride).chain(ends).collect())
 }

@@ -52,7 +52,7 @@ pub fn page(title: &str, summary: &Summary<'_>, meanings: [&str; 2]) -> Page {
 fn tuning(page: Page, tuned: &Tuned, entries: &[Entry]) -> Page {
     let Budget { runs, work, target, seed } = tuned.budget;
     let page = page.paragraph(format!(
-        "Each algorithm had {runs} runs of at most {work} gradient evaluations, on a trial with seed {seed} that is not among the measured ones. A local solve counts as at least one. The best run is that which reached a gap of {target:e} with the fewest, or else that with the least gap at the end. Its factor then multiplies the automatic value in every trial. The value of a schedule is its scale."
+        "Each algorithm below had {runs} runs of at most {work} gradient evaluations, on a trial with seed {seed} that is not among the measured ones. A local solve counts as at least one. The best run is that which reached a gap of {target:e} with the fewest, or else that with the least gap at the end. Its factor then multiplies the automatic value in every trial. The value of a schedule is its scale."
     ));
     let header = ["algorithm", "parameter", "factor", "value", "gradients spent", "result"];
     let rows = entries.iter().zip(&tuned.searches).flat_map(|(entry, searched)| {

@@ -9,7 +9,7 @@ use super::entries::Entry;
 use super::running;
 use super::tuning::Tuned;
 use crate::commands::solved::{MAX_LISTED_NUMBERS, Solved};
-use crate::failure::{Exit, Failure};
+use crate::failure::{At, Exit, Failure};
 use crate::spec::{Setup, Spec};
 use crate::terminal::note;
 
@@ -59,18 +59,34 @@ impl Measured {
             if self.trials > 1 {
                 note(format_args!("trial {trial} of {}, with seed {}", self.trials, spec.seed()));
             }
-            let setup = first.take().map_or_else(|| spec.setup(), Ok)?;
-            for (position, entry) in entries.iter().enumerate() {
-                let turned =
-                    tuned.map_or(Ok(None), |tuned| tuned.apply(position, entry, &setup))?;
-                let algorithm = turned.as_ref().unwrap_or(&entry.algorithm);
-                let solved = running::solve(algorithm, &entry.place, spec, &setup, None)?;
-                let status = solved.outcome.status;
-                self.report(trial, position, entry, &solved);
-                self.keep(trial, position, entry, solved, &setup);
-                if status == Status::Interrupted {
-                    return Err(Failure::Interrupted);
+            let setup = first.take().map_or_else(|| spec.setup(), Ok);
+            match setup.and_then(|setup| self.run_trial(trial, entries, tuned, spec, &setup)) {
+                Err(Failure::Input(cause)) if trial > 1 => {
+                    return Err(cause).at(format_args!("trial {trial}, with seed {}", spec.seed()));
                 }
+                ended => ended?,
+            }
+        }
+        Ok(())
+    }
+
+    fn run_trial(
+        &mut self,
+        trial: usize,
+        entries: &[Entry],
+        tuned: Option<&Tuned>,
+        spec: &Spec,
+        setup: &Setup,
+    ) -> Result<(), Failure> {
+        for (position, entry) in entries.iter().enumerate() {
+            let turned = tuned.map_or(Ok(None), |tuned| tuned.apply(position, entry, setup))?;
+            let algorithm = turned.as_ref().unwrap_or(&entry.algorithm);
+            let solved = running::solve(algorithm, &entry.place, spec, setup, None)?;
+            let status = solved.outcome.status;
+            self.report(trial, position, entry, &solved);
+            self.keep(trial, position, entry, solved, setup);
+            if status == Status::Interrupted {
+                return Err(Failure::Interrupted);
             }
         }
         Ok(())

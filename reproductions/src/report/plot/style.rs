@@ -47,7 +47,7 @@ pub(super) enum Mark {
 /// The marks that the legend has to explain.
 pub(super) const WARNINGS: [(Mark, &str); 3] = [
     (Mark::Diverged, "diverged: values are no longer finite"),
-    (Mark::SomeDiverged, "some trials diverged: the band has no upper end"),
+    (Mark::SomeDiverged, "some trials diverged: the band is open"),
     (Mark::NotPositive, "zero or negative: off the log scale, drawn on the bottom edge"),
 ];
 
