@@ -25,7 +25,7 @@ use crate::report::Page;
 /// use proxnet_reproductions::comparison::Comparison;
 /// use proxnet_solvers::algorithms::Extra;
 /// use proxnet_solvers::exchange::LocalSolver;
-/// use proxnet_solvers::nalgebra::{dmatrix, dvector};
+/// use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 /// use proxnet_solvers::network::{Graph, Network};
 /// use proxnet_solvers::problem::{Problem, Quadratic};
 /// use proxnet_solvers::random::normal_start;

@@ -53,7 +53,7 @@ pub struct Candidate {
 /// use proxnet_reproductions::comparison::Search;
 /// use proxnet_solvers::algorithms::Extra;
 /// use proxnet_solvers::exchange::LocalSolver;
-/// use proxnet_solvers::nalgebra::{DMatrix, dmatrix, dvector};
+/// use proxnet_solvers::nalgebra::{self, DMatrix, dmatrix, dvector};
 /// use proxnet_solvers::network::{Graph, Network};
 /// use proxnet_solvers::problem::{Problem, Quadratic};
 /// use proxnet_solvers::run::{Recording, Run};
