@@ -14,6 +14,15 @@ pub(crate) enum Input {
 }
 
 /// A numerical section of a paper that can be run again.
+///
+/// ```
+/// use proxnet_reproductions::{Options, experiments};
+///
+/// let mut options = Options::default();
+/// options.image = Some("absent.png".into());
+/// let refusing = experiments().iter().filter(|experiment| experiment.check(&options).is_err());
+/// assert_eq!(refusing.map(|experiment| experiment.id).collect::<Vec<_>>(), ["prox-pda/dictionary"]);
+/// ```
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Experiment {
