@@ -85,7 +85,7 @@ impl Task<'_> {
             saving: saver.as_ref().map(|(period, save)| (*period, save as _)),
             resumed: resumed.map(|(checkpoint, _)| checkpoint),
         };
-        Solved::run_with(&entry.name, prepared, self.spec, self.setup, self.keep, continuity)
+        Solved::run(&entry.name, prepared, self.spec, self.setup, self.keep, continuity)
     }
 
     fn back_off(&self, solved: &Solved) -> Option<BackOff> {

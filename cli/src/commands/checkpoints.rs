@@ -17,7 +17,7 @@ use super::attempts::BackOff;
 use super::files;
 use crate::arguments::CheckpointOptions;
 use crate::failure::{At, Failure};
-use crate::spec::{AlgorithmSpec, Setup, Tuning};
+use crate::spec::{AlgorithmSpec, Fingerprint, Setup, Tuning};
 use crate::terminal::note;
 
 const FILE: &str = "checkpoint.bin";
@@ -28,10 +28,7 @@ const UNFINISHED: &str = "checkpoint.unfinished-";
 /// A checkpoint's label: what it is a checkpoint of.
 #[derive(Serialize, Deserialize)]
 pub struct Stored {
-    data: u64,
-    problem: u64,
-    network: u64,
-    start: u64,
+    input: Fingerprint,
     pub algorithm: String,
     safe: bool,
     /// The parameters that the user gave.
@@ -48,12 +45,8 @@ impl Stored {
         parameters: &Map<String, Value>,
         back_offs: &[BackOff],
     ) -> Self {
-        let fingerprint = &setup.fingerprint;
         Self {
-            data: fingerprint.data,
-            problem: fingerprint.problem,
-            network: fingerprint.network,
-            start: fingerprint.start,
+            input: setup.fingerprint,
             algorithm: entry.name.clone(),
             safe: entry.tuning == Tuning::Safe,
             given: json!(entry.parameters),
@@ -67,10 +60,10 @@ impl Stored {
         let now = Self::new(entry, setup, &Map::new(), &[]);
         let same_algorithm = self.algorithm == now.algorithm;
         let differences = [
-            (self.data != now.data, "other data".into()),
-            (self.problem != now.problem, "another problem".into()),
-            (self.network != now.network, "another network".into()),
-            (self.start != now.start, "another start or seed".into()),
+            (self.input.data != now.input.data, "other data (or another split of it)".into()),
+            (self.input.problem != now.input.problem, "another problem".into()),
+            (self.input.network != now.input.network, "another network".into()),
+            (self.input.start != now.input.start, "another start or seed".into()),
             (!same_algorithm, format!("the algorithm {}", self.algorithm)),
             (same_algorithm && self.safe != now.safe, "another tuning".into()),
             (same_algorithm && self.given != now.given, format!("the parameters {}", self.given)),

@@ -26,7 +26,7 @@ pub fn run(options: SolveOptions, out: Option<&Path>, ranks: &Ranks) -> Result<O
         options.spec.as_deref().map_or_else(|| Spec::from_options(options.problem), Spec::read);
     let mut spec = ranks.agree(spec).map_err(Failure::input)?;
     if let Some(path) = options.spec.as_deref().filter(|_| ranks.size() > 1) {
-        same_on_all(ranks, std::fs::read(path).ok(), "this file").at(path.display())?;
+        require_same_copy(ranks, path).at(path.display())?;
     }
     spec.seed = options.seed.or(spec.seed);
     spec.run.tolerance = options.tolerance.unwrap_or(spec.run.tolerance);
@@ -37,7 +37,6 @@ pub fn run(options: SolveOptions, out: Option<&Path>, ranks: &Ranks) -> Result<O
     named.iter().try_for_each(|named| algorithms::find(named).map(drop)).at(&place)?;
 
     let setup = spec.setup_on(ranks)?;
-    same_on_all(ranks, setup.fingerprint.network, "the graph").at(spec.place("network"))?;
     let checkpoints = Checkpoints::open(&options.checkpoints, ranks)?;
     let entry = named.unwrap_or_else(|| default_algorithm(&setup, checkpoints.as_ref()));
     checkpoints.iter().try_for_each(|checkpoints| checkpoints.admit(&entry, &setup))?;
@@ -59,14 +58,11 @@ pub fn run(options: SolveOptions, out: Option<&Path>, ranks: &Ranks) -> Result<O
     Ok(Output { text: describe(&solved, &setup.names), json, exit: solved.exit() })
 }
 
-/// Ranks that read different copies of a file would take different steps, and wait for each other.
-fn same_on_all<T>(ranks: &Ranks, value: T, what: &str) -> Result<(), String>
-where
-    T: PartialEq + serde::Serialize + serde::de::DeserializeOwned,
-{
-    let values = ranks.gather(value);
-    match values.iter().position(|value| *value != values[0]) {
-        Some(rank) => Err(format!("{what} differs between rank 0 and rank {rank}")),
+/// Ranks that read different specs would take different steps, and wait for each other.
+fn require_same_copy(ranks: &Ranks, spec: &Path) -> Result<(), String> {
+    let copies = ranks.gather(std::fs::read(spec).ok());
+    match copies.iter().position(|copy| *copy != copies[0]) {
+        Some(rank) => Err(format!("this file differs between rank 0 and rank {rank}")),
         None => Ok(()),
     }
 }

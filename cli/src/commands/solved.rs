@@ -63,16 +63,6 @@ impl Solved {
         spec: &Spec,
         setup: &Setup,
         keep: Keep,
-    ) -> Result<Self, Failure> {
-        Self::run_with(algorithm, prepared, spec, setup, keep, Continuity::default())
-    }
-
-    pub fn run_with(
-        algorithm: &str,
-        prepared: Prepared<'_>,
-        spec: &Spec,
-        setup: &Setup,
-        keep: Keep,
         continuity: Continuity<'_>,
     ) -> Result<Self, Failure> {
         let Prepared { mut solver, parameters, guarantee, certifier, bias } = prepared;

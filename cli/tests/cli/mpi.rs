@@ -43,7 +43,7 @@ fn assert_same_as_local(ranks: usize, folder: &Path, arguments: &str) -> Value {
     let local = proxnet_in(folder, arguments);
     let (status, shared) = (local.status.expect("a status"), mpirun(ranks, folder, arguments));
     let result = shared.json(status);
-    assert_eq!(result["ranks"], ranks);
+    assert_eq!(result["ranks"], if arguments.contains("subspace") { 1 } else { ranks });
     assert_eq!(without_timing(result.clone()), without_timing(local.json(status)), "{arguments}");
     assert_eq!(shared.stderr, local.stderr, "rank 0 alone prints");
     result

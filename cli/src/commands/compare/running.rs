@@ -6,7 +6,8 @@ use proxnet_solvers::Error;
 use proxnet_solvers::run::{Cost, Solver, Status};
 
 use crate::algorithms;
-use crate::commands::solved::{Keep, Solved};
+use crate::commands::attempts::Task;
+use crate::commands::solved::{Continuity, Keep, Solved};
 use crate::failure::{At, Failure};
 use crate::spec::{AlgorithmSpec, Setup, Spec};
 
@@ -19,16 +20,16 @@ pub fn solve(
     setup: &Setup,
     budget: Option<u64>,
 ) -> Result<Solved, Failure> {
-    let mut prepared = algorithms::prepare(algorithm, setup).at(place)?;
-    if let Some(budget) = budget {
-        prepared.solver = Box::new(Budgeted { solver: prepared.solver, budget });
-    }
     let keep = Keep { trace: true, certificate: false };
-    let mut solved = Solved::run(&algorithm.name, prepared, spec, setup, keep)?;
+    let Some(budget) = budget else {
+        return Task { entry: algorithm, place, spec, setup, keep, checkpoints: None }.run();
+    };
+    let mut prepared = algorithms::prepare(algorithm, setup).at(place)?;
+    prepared.solver = Box::new(Budgeted { solver: prepared.solver, budget });
+    let mut solved =
+        Solved::run(&algorithm.name, prepared, spec, setup, keep, Continuity::default())?;
     let outcome = &mut solved.outcome;
-    if outcome.status == Status::StepFailed
-        && budget.is_some_and(|budget| Search::work(outcome.last.cost) >= budget)
-    {
+    if outcome.status == Status::StepFailed && Search::work(outcome.last.cost) >= budget {
         outcome.status = Status::IterationLimit;
     }
     Ok(solved)
