@@ -124,7 +124,7 @@ fn checkpoints_of_format_1_resume() {
         let mut resume = command(folder.path(), &format!("solve {options} {algorithm}"));
         let finished = crate::finish(resume.arg(tests.join(format!("runs/{spec}.toml"))));
         assert!(finished.stderr.contains("at iteration 13"), "{name}: {}", finished.stderr);
-        assert_close(&finished.json(0)["agents"], &expected["agents"], 1e-9);
+        assert_eq!(finished.json(0)["cost"]["floats_sent"], expected["cost"]["floats_sent"]);
         assert_close(&finished.json(0)["solution"], &expected["solution"], 1e-9);
     }
 }
