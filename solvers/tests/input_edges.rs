@@ -28,6 +28,8 @@ fn every_dialect_gives_the_same_path() {
         (",source,target\n0,1,2\n1,0,1\n", ids, "header line"),
         ("kind,Source,Target\nroad,0,1\nrail,1,2\n", ids, "ignored"),
         ("n10 n2\nn2 n1\n", ["n1", "n2", "n10"], "natural order"),
+        (",0,1\n0,0,1\n1,1,2\n", ids, "header line"),
+        ("a a.\na. b\n", ["a", "a.", "b"], "are different nodes"),
         ("A a\na b\n", ["A", "a", "b"], "are different nodes"),
         ("node1,node2\na,b\nb,c\n", ["a", "b", "c"], "header line"),
         ("u v\nv w\n", ["u", "v", "w"], "named nodes"),
@@ -62,6 +64,7 @@ fn faults_are_placed_and_explained() {
         ("0 1 2\n1 2\n", "line 2: the row has 2 cells"),
         ("New York Boston\n", "\"Boston\" is not a weight"),
         ("0 1 1\n1 0 1\n1 1 0\n", "adjacency matrix"),
+        ("graph [\n  node [\n", "GML"),
         ("%%MatrixMarket matrix\n2 2 1\n1 2 1\n", "Matrix Market"),
     ];
     for (text, expected) in cases {
@@ -78,6 +81,7 @@ fn a_second_reading_is_named_and_an_option_takes_it() {
         ("0 1\n1 0\n1 2\n2 1\n", "--directed", false),
         ("0 1\n0 1\n1 2\n", "--directed", false),
         ("who whom\nann bob\nbob cat\n", "--graph-header", true),
+        ("0,1\n1,2\n", "--graph-header", true),
         ("ann bob\nbob cat\n", "--graph-header", false),
     ] {
         assert_eq!(read(text, false).unwrap().summary.contains(option), expected, "{text:?}");

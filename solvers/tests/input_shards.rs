@@ -209,7 +209,7 @@ fn faults_of_arrays_are_explained() {
     let matrix = |shape, values: &[f64]| npy("'<f8'", false, shape, &doubles(values.to_vec()));
     let holed = matrix("(2, 2)", &[1.0, 0.0, f64::NAN, 1.0]);
     for (file, expected) in [
-        (holed.clone(), "row 2, column 1: the value is missing"),
+        (holed, "row 2, column 1: the value is missing"),
         (matrix("(3, 2)", &[1.0, 0.0, 1.0, 1.0, 1.0, 2.0]), "row 3, column 2: \"2\" is a third"),
         (matrix("(2,)", &[1.0; 2]), "column_stack"),
         (matrix("(0, 2)", &[]), "no data rows"),
@@ -224,6 +224,24 @@ fn faults_of_arrays_are_explained() {
         let message = read_tables(&saved(&[file]).1, &labelled()).expect_err(expected).to_string();
         assert!(message.contains(expected), "{message}");
     }
+}
+
+#[test]
+fn columns_of_an_array_can_be_left_out_by_number_or_latin_1_name() {
+    let mut records = npy(
+        "[('?', '<f8'), ('a', '<f8'), ('y', '<f8')]",
+        false,
+        "(1,)",
+        &doubles([f64::NAN, 2.0, 3.0]),
+    );
+    let name = records.iter().rposition(|&byte| byte == b'?').unwrap();
+    records[name] = 0xe9;
+    let mut options = TableOptions::default();
+    options.ignore = vec!["é".into()];
+    let table = read_tables(&saved(&[records]).1, &options).unwrap();
+    assert_eq!((table.columns, table.targets), (vec!["a".to_owned()], vec![3.0]));
+
+    let holed = npy("'<f8'", true, "(1, 2)", &doubles([f64::NAN, 1.0]));
     let mut options = TableOptions::default();
     options.target = Target::LeftOut("1".into());
     assert_eq!(read_tables(&saved(&[holed]).1, &options).unwrap().columns, ["x2"]);

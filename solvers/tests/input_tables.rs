@@ -68,6 +68,8 @@ fn every_dialect_gives_the_same_table() {
         ("sep=;\na;b;y\n1.5;-2;7\n3;1250;8\n", header, "1 title line"),
         ("# a b y\n1.5e+00 -2 7\n3 1.25e3 8\n", header, "names taken from a comment"),
         ("a,b,\"y\n(kg)\"\n1.5,-2,7\n# \"checked\n3,1250,8\n", header, "1 comment line"),
+        ("a|b|y\n1.5|-2|7\n3|1250|8\n", header, "bar-separated"),
+        (",Unnamed: 0,a,b,y\n0,4,1.5,-2,7\n1,2,3,1250,8\n", header, "2 unnamed index columns"),
         ("1.5,-2,7\n3,1250,8\n", bare, "no header"),
         ("Results\n1.5,-2,7\n3,1250,8\n", bare, "1 title line"),
         ("   1.5D+00  -2\t7\n   3.0D+00  1250\t8\n", bare, "whitespace-separated"),
@@ -242,4 +244,20 @@ fn a_file_of_many_blocks_keeps_its_rows_and_line_numbers() {
     assert_eq!(table.features, Features::Dense(DMatrix::from_fn(ROWS, 2, entry)));
     assert!(table.summary.ends_with("decimal commas; skipped 15000 comment lines"));
     assert_refused(read(&[&format!("{text}1;x;1")], numeric), "line 55002, column 2");
+}
+
+#[test]
+fn ignored_columns_may_hold_anything_and_keep_the_numbering() {
+    let text = "who,a,y,note\nann,1,2,\nbob,3,4,late\n";
+    assert_refused(read(&[text], numeric), "--ignore 1");
+    let ignoring = |names: &'static [&str]| {
+        move |options: &mut TableOptions| {
+            options.ignore = names.iter().map(|&name| name.into()).collect()
+        }
+    };
+    let table = read(&[text], ignoring(&["who", "4", "1"])).unwrap();
+    assert_eq!((table.features, table.targets), (dense(2, &[1.0, 3.0]), vec![2.0, 4.0]));
+    assert_refused(read(&[text], ignoring(&["woh"])), "did you mean \"who\"");
+    assert_refused(read(&[text], ignoring(&["1", "2", "3", "4"])), "no feature column");
+    assert_refused(read(&["1 1:1\n"], ignoring(&["1"])), "LIBSVM");
 }

@@ -71,6 +71,6 @@ fn characters_and_line_ends_survive_the_seams_between_blocks() {
     for bytes in [utf16.collect(), clean.replace('\n', "\r").into_bytes(), windows.into_bytes()] {
         assert!(read(&bytes).unwrap() == clean);
     }
-    let late = [&b"1\n".repeat(200_000)[..], b"\xe9"].concat();
-    assert!(read(&late).unwrap().ends_with("1\né"));
+    let late = [&b"1\n".repeat(200_000)[..], b"\xc3\xa9 \xe9"].concat();
+    assert!(read(&late).unwrap().ends_with("1\né é"));
 }

@@ -19,6 +19,9 @@ pub struct ProblemOptions {
     /// The target's name, or its number from 1 [default: the last column]. For pca, a column to leave out
     #[arg(long, value_name = "COLUMN")]
     pub target: Option<String>,
+    /// A column to leave out, by name or number from 1; may be repeated
+    #[arg(long, value_name = "COLUMN")]
+    pub ignore: Vec<String>,
     /// The number of agents [default: the graph's nodes, or 10]
     #[arg(long, value_name = "N")]
     pub agents: Option<usize>,

@@ -5,6 +5,7 @@ use proxnet_solvers::problem::{Dataset, Problem, RowLoss, Split, Standardization
 use proxnet_solvers::ranks::Ranks;
 
 use super::problem::{Built, Column, ProblemSpec};
+use super::values::OneOrMany;
 use super::{DecimalMark, Spec, SplitName};
 use crate::failure::{At, Failure};
 use crate::terminal::note;
@@ -143,10 +144,12 @@ fn bad_scale(names: &[String], ranges: &[[f64; 2]], intercept: bool) -> Option<S
 impl ProblemSpec {
     fn table_options(&self, loss: RowLoss) -> TableOptions {
         let mut options = TableOptions::default();
-        let column = self.target.as_ref().map(|column| match column {
+        let text = |column: &Column| match column {
             Column::Name(name) => name.clone(),
             Column::Number(number) => number.to_string(),
-        });
+        };
+        options.ignore = self.ignore.iter().flat_map(OneOrMany::as_slice).map(text).collect();
+        let column = self.target.as_ref().map(text);
         options.target = match loss {
             RowLoss::Pca => column.map_or(Target::None, Target::LeftOut),
             _ => column.map_or(Target::Last, Target::Named),

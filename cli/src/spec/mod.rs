@@ -91,6 +91,9 @@ impl Spec {
             loss,
             data: Some(OneOrMany::One(data)),
             target: options.target.map(problem::Column::Name),
+            ignore: (!options.ignore.is_empty()).then(|| {
+                OneOrMany::Many(options.ignore.into_iter().map(problem::Column::Name).collect())
+            }),
             standardize: options.standardize,
             intercept: options.intercept,
             split: options.split,

@@ -61,6 +61,7 @@ pub(super) struct ProblemSpec {
     pub loss: LossName,
     pub data: Option<OneOrMany<PathBuf>>,
     pub target: Option<Column>,
+    pub ignore: Option<OneOrMany<Column>>,
     #[serde(default)]
     pub standardize: bool,
     #[serde(default)]
@@ -154,6 +155,7 @@ impl Spec {
         let of_data = [
             spec.data.is_some(),
             spec.target.is_some(),
+            spec.ignore.is_some(),
             spec.standardize,
             spec.intercept,
             spec.split.is_some(),

@@ -56,6 +56,13 @@ fn each_second_reading_names_a_flag_and_a_key_that_settle_it() {
             "problem.index_base = 0",
             "indices from 0",
         ),
+        (
+            "id,a,y\n1,4,0\n2,1,1\n3,0,1\n4,2,0\n5,1,1\n",
+            ring,
+            "--ignore id",
+            "problem.ignore = 1",
+            "1 feature column",
+        ),
         (CLEAN, ring, "--directed", "network.directed = true", "4 directed edges"),
         (CLEAN, "who whom\na b\nb c\n", "--graph-header yes", "network.header = true", "3 nodes"),
         (

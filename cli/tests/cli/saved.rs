@@ -121,7 +121,9 @@ fn the_resolved_spec_repeats_a_run_from_flags() {
     ] {
         assert!(resolved.contains(filled), "{filled} not in {resolved}");
     }
-    assert_repeats(&format!("{WDBC} --graph data/karate.edges --intercept --iterations 20"));
+    assert_repeats(&format!(
+        "{WDBC} --graph data/karate.edges --intercept --ignore 2 --iterations 20"
+    ));
 }
 
 #[test]
@@ -131,7 +133,7 @@ fn the_resolved_spec_repeats_every_algorithm_and_example() {
         assert_repeats(&format!("examples/quadratic.toml --algorithm {name} --iterations 7"));
     }
     for example in [
-        "lasso-digraph.toml --algorithm sonata",
+        "logistic.toml",
         "nestt.toml --algorithm nestt-g",
         "partial-consensus.toml",
         "subspace.toml",

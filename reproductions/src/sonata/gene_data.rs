@@ -98,7 +98,8 @@ impl GeneData {
 
 /// The reader's advice names options of `solve`, which an experiment lacks; here the fix is in the file.
 fn without_options(mut error: InputError) -> InputError {
-    const FIXES: [(&str, &str); 2] = [
+    const FIXES: [(&str, &str); 3] = [
+        ("--ignore", "correct it, or leave one such column out with --target"),
         ("--header", "give the table a header in which every name has a letter"),
         (
             "--decimal",

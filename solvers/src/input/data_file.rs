@@ -36,7 +36,9 @@ impl<'a> DataFile<'a> {
             |is_sparse| first.map_or(Ok(()), |first| first.require_kind(path, is_sparse));
         if source.start.starts_with(NPY) {
             require_kind(false)?;
-            return Ok(Self { format: Format::Npy(Array::open(&source)?), source });
+            let mut array = Array::open(&source)?;
+            array.columns.ignore(path, &options.ignore, notes)?;
+            return Ok(Self { format: Format::Npy(array), source });
         }
         let head = Blocks::new(&source)?.head()?;
         let is_sparse =

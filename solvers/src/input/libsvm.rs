@@ -105,6 +105,10 @@ pub(super) fn survey(
             quoted(name)
         )));
     }
+    if !options.ignore.is_empty() {
+        return Err(source
+            .invalid("--ignore (problem.ignore in a spec) is not for LIBSVM files; leave it out"));
+    }
     let mut rows = 0;
     each_row(source, ROWS, notes, |_, _| {
         rows += 1;

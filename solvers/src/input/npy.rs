@@ -6,7 +6,7 @@ use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 
 use super::limits::{MAX_COLUMNS, MAX_ROWS};
 use super::schema::{Columns, Schema};
-use super::source::Source;
+use super::source::{NPY, Source};
 use super::store::Filling;
 use super::text::BLOCK_BYTES;
 use super::{InputError, TableOptions};
@@ -73,7 +73,7 @@ fn half(bits: u64) -> f64 {
 
 pub(super) struct Array {
     pub columns: Columns,
-    /// For each column.
+    /// For each column of the file, ignored or not.
     scalars: Vec<Scalar>,
     rows: usize,
     by_columns: bool,
@@ -129,33 +129,40 @@ impl Array {
         options: &TableOptions,
     ) -> Result<usize, InputError> {
         let left_out = schema.target.filter(|_| !options.has_target());
-        self.each_value(source, |row, column, bytes| {
-            if self.scalars[column].decode(bytes).is_finite() || left_out == Some(column) {
+        self.each_value(source, |row, position, bytes| {
+            if self.scalars[position].decode(bytes).is_finite() {
+                return Ok(());
+            }
+            let column = self.columns.positions.binary_search(&position).ok();
+            if column.is_none() || column == left_out {
                 return Ok(());
             }
             let message =
                 "the value is missing or not finite; give a finite number or remove the row";
-            let message = schema.about(Some(column), message.into());
-            Err(InputError::in_array(source.path, row + 1, column, &message))
+            let message = schema.about(column, message.into());
+            Err(InputError::in_array(source.path, row + 1, position, &message))
         })?;
         Ok(self.rows)
     }
 
     pub fn load(&self, source: &Source, filling: &mut Filling) -> Result<(), InputError> {
-        let (wanted, mut slot) = (filling.wanted_columns(), None);
-        self.each_value(source, |row, column, bytes| {
+        let (mut wanted, mut slot) = (vec![None; self.scalars.len()], None);
+        for column in filling.wanted_columns() {
+            wanted[self.columns.positions[column]] = Some(column);
+        }
+        self.each_value(source, |row, position, bytes| {
             if self.by_columns && row == 0 {
                 filling.rewind();
             }
-            if self.by_columns || column == 0 {
+            if self.by_columns || position == 0 {
                 slot = filling.next_row();
             }
-            let Some(slot) = slot.filter(|_| wanted.contains(&column)) else { return Ok(()) };
-            let value = self.scalars[column].decode(bytes);
+            let Some((slot, column)) = slot.zip(wanted[position]) else { return Ok(()) };
+            let value = self.scalars[position].decode(bytes);
             match filling.schema.feature(column) {
                 Some(feature) => filling.store.set(slot, feature, value),
-                None => filling.set_array_target(slot, value, column).map_err(|message| {
-                    InputError::in_array(source.path, row + 1, column, &message)
+                None => filling.set_array_target(slot, value, position).map_err(|message| {
+                    InputError::in_array(source.path, row + 1, position, &message)
                 })?,
             }
             Ok(())
@@ -199,21 +206,28 @@ impl Array {
 
 /// npyz trusts the header's length, nesting and sizes, so they are bounded first.
 fn read_header(source: &Source, bytes: &mut dyn Read) -> Result<NpyHeader, InputError> {
-    let length = match source.start[..] {
-        [_, _, _, _, _, _, 1, _, a, b, ..] => 10 + usize::from(u16::from_le_bytes([a, b])),
-        [_, _, _, _, _, _, _, _, a, b, c, 0, ..] => 12 + u32::from_le_bytes([a, b, c, 0]) as usize,
-        _ => usize::MAX,
+    let (start, length) = match source.start[..] {
+        [_, _, _, _, _, _, 1, _, a, b, ..] => (10, u32::from_le_bytes([a, b, 0, 0]) as usize),
+        [_, _, _, _, _, _, 2 | 3, _, a, b, c, d, ..] => {
+            (12, u32::from_le_bytes([a, b, c, d]) as usize)
+        }
+        _ => return Err(source.invalid(DAMAGED)),
     };
     let mut header = Vec::new();
-    if length > MAX_HEADER_BYTES || !source.read(bytes, length, &mut header)? {
+    if length > MAX_HEADER_BYTES || !source.read(bytes, start + length, &mut header)? {
         return Err(source.invalid(DAMAGED));
     }
+    // Before version 3 the text is Latin-1, which npyz does not decode.
+    let text = match header[6] {
+        3 => String::from_utf8_lossy(&header[start..]),
+        _ => encoding_rs::mem::decode_latin1(&header[start..]),
+    };
+    let header = [NPY, &[3, 0], &(text.len() as u32).to_le_bytes(), text.as_bytes()].concat();
     let (mut depth, mut deepest) = (0_i32, 0);
-    for byte in &header[10..] {
-        depth += i32::from(b"([{".contains(byte)) - i32::from(b")]}".contains(byte));
+    for character in text.chars() {
+        depth += i32::from("([{".contains(character)) - i32::from(")]}".contains(character));
         deepest = deepest.max(depth);
     }
-    let text = String::from_utf8_lossy(&header);
     let shape = text.rsplit("shape").next().unwrap_or_default();
     let sizes = shape.split(|c: char| !c.is_ascii_digit()).filter_map(|size| size.parse().ok());
     if sizes.map(|size: f64| size.max(1.0)).product::<f64>() > 1e18 {

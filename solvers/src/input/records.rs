@@ -20,11 +20,13 @@ pub(super) enum Separator {
     Semicolon,
     Comma,
     Whitespace,
+    Bar,
 }
 
 impl Separator {
-    /// Rarest inside a cell first, which is the order of preference.
-    pub const ALL: [Self; 4] = [Self::Tab, Self::Semicolon, Self::Comma, Self::Whitespace];
+    /// In order of preference: the usual ones, rarest inside a cell first.
+    pub const ALL: [Self; 5] =
+        [Self::Tab, Self::Semicolon, Self::Comma, Self::Whitespace, Self::Bar];
 
     pub fn byte(self) -> u8 {
         match self {
@@ -32,6 +34,7 @@ impl Separator {
             Self::Semicolon => b';',
             Self::Comma => b',',
             Self::Whitespace => b' ',
+            Self::Bar => b'|',
         }
     }
 
@@ -41,6 +44,7 @@ impl Separator {
             Self::Semicolon => "semicolon-separated",
             Self::Comma => "comma-separated",
             Self::Whitespace => "whitespace-separated",
+            Self::Bar => "bar-separated",
         }
     }
 }

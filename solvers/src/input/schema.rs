@@ -1,5 +1,6 @@
 //! The format and the columns of the first file, which the others must share.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -13,6 +14,36 @@ pub(super) struct Columns {
     /// Where each stands in a row.
     pub positions: Vec<usize>,
     pub names: Option<Vec<String>>,
+}
+
+impl Columns {
+    /// A column with no name is `x` and its number.
+    fn names_or_numbers(&self) -> Vec<String> {
+        let name = |(index, position): (usize, &usize)| match &self.names {
+            Some(names) if !names[index].is_empty() => names[index].clone(),
+            _ => format!("x{}", position + 1),
+        };
+        self.positions.iter().enumerate().map(name).collect()
+    }
+
+    /// Leaves out the `unwanted` columns.
+    pub fn ignore(
+        &mut self,
+        path: &Path,
+        unwanted: &[String],
+        notes: &mut Notes,
+    ) -> Result<(), InputError> {
+        let names = if unwanted.is_empty() { Vec::new() } else { self.names_or_numbers() };
+        let find = |name: &String| find_column(name.trim(), "column to ignore", &names, self);
+        let found: Result<BTreeSet<_>, _> = unwanted.iter().map(find).collect();
+        for index in found.map_err(|message| InputError::in_file(path, message))?.into_iter().rev()
+        {
+            self.positions.remove(index);
+            self.names.iter_mut().for_each(|names| drop(names.remove(index)));
+            notes.remark(format!("{} ignored", quoted(&names[index])));
+        }
+        Ok(())
+    }
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -38,15 +69,11 @@ impl Schema {
         format: String,
         target: &Target,
     ) -> Result<Self, InputError> {
-        let name = |(index, position): (usize, &usize)| match &columns.names {
-            Some(names) if !names[index].is_empty() => names[index].clone(),
-            _ => format!("x{}", position + 1),
-        };
-        let names: Vec<_> = columns.positions.iter().enumerate().map(name).collect();
+        let names = columns.names_or_numbers();
         let target = match target {
             Target::Last => names.len().checked_sub(1),
             Target::Named(wanted) | Target::LeftOut(wanted) => Some(
-                find_column(wanted.trim(), &names, columns)
+                find_column(wanted.trim(), "target column", &names, columns)
                     .map_err(|message| InputError::in_file(path, message))?,
             ),
             Target::None => None,
@@ -125,8 +152,13 @@ fn same_name(first: &str, second: &str) -> bool {
     first == second || first.to_lowercase() == second.to_lowercase()
 }
 
-/// The position of the target: by exact name, else by name in any case, else by column number.
-fn find_column(wanted: &str, names: &[String], columns: &Columns) -> Result<usize, String> {
+/// The position of a column: by exact name, else by name in any case, else by column number.
+fn find_column(
+    wanted: &str,
+    role: &str,
+    names: &[String],
+    columns: &Columns,
+) -> Result<usize, String> {
     let tests: [fn(&str, &str) -> bool; 2] = [|first, second| first == second, same_name];
     for test in tests {
         let mut matches = (0..names.len()).filter(|&position| test(&names[position], wanted));
@@ -136,7 +168,7 @@ fn find_column(wanted: &str, names: &[String], columns: &Columns) -> Result<usiz
                 let [first, second] =
                     [first, second].map(|position| columns.positions[position] + 1);
                 return Err(format!(
-                    "columns {first} and {second} are both named {}; give the target by number",
+                    "columns {first} and {second} are both named {}; give the {role} by number",
                     quoted(wanted)
                 ));
             }
@@ -165,5 +197,5 @@ fn find_column(wanted: &str, names: &[String], columns: &Columns) -> Result<usiz
             "no header was found, so give {range}, or --header yes if the first row has the names"
         ),
     };
-    Err(format!("there is no target column {}; {advice}", quoted(wanted)))
+    Err(format!("there is no {role} {}; {advice}", quoted(wanted)))
 }

@@ -38,6 +38,8 @@ pub struct TableOptions {
     pub header: Option<bool>,
     /// Whether LIBSVM indices start at 0 and not 1. If `None`, they do where any file uses 0.
     pub zero_based: Option<bool>,
+    /// Columns to leave out whatever they hold, each found as for [`Target::Named`].
+    pub ignore: Vec<String>,
 }
 
 impl TableOptions {

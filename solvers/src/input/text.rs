@@ -19,7 +19,7 @@ const HEAD_ROWS: usize = 12;
 
 /// Reads a text file, gzipped or not, and returns it with `\n` line ends and no byte-order mark.
 ///
-/// The encoding is UTF-16 or UTF-8, or Windows-1252 where the bytes are neither.
+/// The encoding is UTF-16 or UTF-8, or Windows-1252 where bytes are neither.
 ///
 /// # Errors
 /// If the file is unreadable, binary, damaged, or above 1 GiB after decompression.
@@ -154,16 +154,17 @@ impl<'a> Blocks<'a> {
     }
 
     fn decode(&mut self, block: Vec<u8>) -> Result<String, InputError> {
-        let bytes = match self.encoding {
-            Some(encoding) if encoding == WINDOWS_1252 => block,
-            marked => match String::from_utf8(block) {
-                Ok(text) => return Ok(text),
-                Err(_) if marked.is_some() => return Err(self.damaged("UTF-8")),
-                Err(error) => error.into_bytes(),
-            },
+        let bytes = match String::from_utf8(block) {
+            Ok(text) => return Ok(text),
+            Err(_) if self.encoding == Some(UTF_8) => return Err(self.damaged("UTF-8")),
+            Err(error) => error.into_bytes(),
         };
         self.encoding = Some(WINDOWS_1252);
-        Ok(WINDOWS_1252.decode_without_bom_handling(&bytes).0.into_owned())
+        // Byte by byte, so that a name reads the same in every block, and beside a stray byte.
+        let parts = bytes.utf8_chunks().flat_map(|chunk| {
+            [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]
+        });
+        Ok(parts.collect())
     }
 
     fn damaged(&self, kind: &str) -> InputError {

@@ -14,6 +14,16 @@ pub(super) fn tail(rows: &[Record]) -> &[Record] {
     &rows[rows.len() / 2..]
 }
 
+/// Whether the column numbers the rows, from 0 or from 1.
+pub(super) fn counts_rows<'a>(
+    rows: impl Iterator<Item = &'a Record> + Clone,
+    column: usize,
+) -> bool {
+    let counts_from =
+        |base| rows.clone().zip(base..).all(|(row, number)| row.cell(column).parse() == Ok(number));
+    [0, 1].into_iter().any(counts_from)
+}
+
 /// The first rows of a file, and what its typical row looks like.
 pub(super) struct Sample<'a> {
     path: &'a Path,
@@ -122,10 +132,7 @@ impl<'a> Sample<'a> {
     }
 
     fn has_row_numbers(&self, header: &Record) -> bool {
-        let below = || self.rows.iter().filter(|row| row.line > header.line);
-        [0, 1]
-            .into_iter()
-            .any(|base| below().zip(base..).all(|(row, number)| row.cell(0).parse() == Ok(number)))
+        counts_rows(self.rows.iter().filter(|row| row.line > header.line), 0)
     }
 
     /// Judges a first row that has numbers in it, such as the 0, 1, 2, ... that pandas names columns.

@@ -2,12 +2,15 @@
 
 use std::path::Path;
 
-use super::header::{Sample, tail};
+use super::header::{Sample, counts_rows, tail};
 use crate::input::number::is_number;
 use crate::input::records::{Record, Records, Separator};
 use crate::input::schema::Columns;
 use crate::input::summary::Notes;
 use crate::input::{Decimal, InputError, TableOptions};
+
+/// Fewer rows could count up by chance.
+const MIN_COUNTED_ROWS: usize = 5;
 
 /// Where the data of one file is.
 pub(in crate::input) struct Layout {
@@ -75,16 +78,30 @@ impl Layout {
         };
         let (blank_columns, mut columns): (Vec<_>, Vec<_>) = (0..width).partition(is_blank);
         notes.skip(blank_columns.len(), "empty column");
-        let is_index = |column: usize| {
-            names.get(column).is_some_and(|name| name.is_empty() || name == "Unnamed: 0")
+        // pandas names an index that was read back and saved again.
+        let is_index = |&(order, &column): &(usize, &usize)| {
+            let name = names.get(column);
+            name.is_some_and(|name| {
+                (order == 0 && name.is_empty()) || name.starts_with("Unnamed: 0")
+            })
         };
-        if columns.len() > 1 && is_index(columns[0]) {
-            columns.remove(0);
-            notes.skip(1, "unnamed index column");
-        }
+        let candidates = columns.iter().take(columns.len().saturating_sub(1));
+        let indices = candidates.enumerate().take_while(is_index).count();
+        columns.drain(..indices);
+        notes.skip(indices, "unnamed index column");
         let names = header
             .map(|_| columns.iter().map(|&column| std::mem::take(&mut names[column])).collect());
-        let (columns, decimal) = (Columns { positions: columns, names }, options.decimal);
+        let (mut columns, decimal) = (Columns { positions: columns, names }, options.decimal);
+        columns.ignore(path, &options.ignore, notes)?;
+        if let Some(&column) = columns.positions.first()
+            && body.len() >= MIN_COUNTED_ROWS
+            && counts_rows(body.iter(), column)
+        {
+            notes.remark(format!(
+                "column {0} counts the rows, so if it is an index, give --ignore {0} (problem.ignore in a spec)",
+                column + 1
+            ));
+        }
         Ok(Self { separator, first_line: first.line, width, columns, blank_columns, decimal })
     }
 

@@ -7,7 +7,7 @@ use std::path::Path;
 
 pub(super) use self::layout::Layout;
 use super::error::quoted;
-use super::number::{DECIMAL_OPTION, NumberParser, readings};
+use super::number::{DECIMAL_OPTION, NumberParser, is_name, readings};
 use super::records::{Record, Separator, each_row};
 use super::source::Source;
 use super::store::Filling;
@@ -87,7 +87,7 @@ impl Layout {
                         Some(feature) => numbers
                             .parse(cell)
                             .map(|value| filling.store.set(slot, feature, value))
-                            .ok_or_else(|| numbers.complaint(cell)),
+                            .ok_or_else(|| feature_complaint(cell, position, &numbers)),
                         None => {
                             filling.set_target(slot, cell, &mut numbers, (record.line, position))
                         }
@@ -109,6 +109,18 @@ impl Layout {
         }
         Ok(())
     }
+}
+
+/// A column of text, such as of names, is best left out.
+fn feature_complaint(cell: &str, position: usize, numbers: &NumberParser) -> String {
+    if !is_name(cell) {
+        return numbers.complaint(cell);
+    }
+    format!(
+        "{} is not a number; correct it, or give --ignore {1} to leave the column out or --target {1} if it is the target",
+        quoted(cell),
+        position + 1
+    )
 }
 
 fn require_shape(path: &Path, record: &Record, layout: &Layout) -> Result<(), InputError> {

@@ -61,6 +61,13 @@ impl Layout {
             let message = "this is a Matrix Market file; delete this line and the line of sizes to leave an edge list";
             return Err(InputError::on_line(path, 1, message));
         }
+        if ["<?xml", "<graphml", "<gexf", "graph [", "graph\n["]
+            .iter()
+            .any(|start| text.starts_with(start))
+        {
+            let message = "this is GML or XML; save an edge list, as with networkx.write_edgelist";
+            return Err(InputError::in_file(path, message));
+        }
         let (separator, rows) = choose_separator(path, text)?;
         let named = rows.iter().take(10).enumerate().find_map(|(index, row)| {
             let ends = named_ends(row)?;
@@ -76,6 +83,10 @@ impl Layout {
             (Some((index, ends)), _) => (index + 1, ends),
             (None, Some(true)) => (count_preamble(&rows).max(titles + 1), [0, 1]),
             (None, Some(false)) => (count_preamble(&rows).min(titles), [0, 1]),
+            // pandas numbers the columns that have no names.
+            (None, None) if text.starts_with(",0,1\n") || text.starts_with(",0,1,2\n") => {
+                (1, [0, 1])
+            }
             (None, None) => (count_preamble(&rows), [0, 1]),
         };
         let Some(first) = rows.get(preamble) else {

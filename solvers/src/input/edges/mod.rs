@@ -8,7 +8,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use self::layout::{Layout, plain_width, uncommented_width};
-use self::nodes::{Nodes, Numbering, integer_id};
+use self::nodes::{Nodes, Numbering, integer_id, look_alikes};
 use super::InputError;
 use super::error::quoted;
 use super::limits::MAX_EDGES;
@@ -96,19 +96,20 @@ pub fn read_edges_with(path: &Path, options: &EdgeOptions) -> Result<EdgeList, I
     }
 
     let mut numbering = nodes.number();
-    // Natural order puts such names side by side.
-    let mut neighbours = numbering.names.windows(2);
-    if let Some(pair) = neighbours.find(|pair| pair[0].eq_ignore_ascii_case(&pair[1])) {
-        notes.remark(format!("{} and {} are different nodes", quoted(&pair[0]), quoted(&pair[1])));
+    if let Some([first, second]) = look_alikes(&numbering.names) {
+        notes.remark(format!("{} and {} are different nodes", quoted(first), quoted(second)));
     }
     if options.node_order == NodeOrder::Appearance {
         numbering = numbering.by_appearance();
     }
     let Numbering { numbers, names, description } = numbering;
     edges.iter_mut().for_each(|edge| *edge = (numbers[edge.0], numbers[edge.1]));
-    if options.header.is_none() && !layout.has_header && starts_apart(&edges, &names) {
+    // pandas numbers the columns that have no names.
+    let may_be_header =
+        text.starts_with("0,1\n") || text.starts_with("0,1,2\n") || starts_apart(&edges, &names);
+    if options.header.is_none() && !layout.has_header && may_be_header {
         notes.remark(
-            "the first edge meets no other, so if it is a header, give --graph-header yes (network.header in a spec)",
+            "the first row is read as an edge, so if it is a header, give --graph-header yes (network.header in a spec)",
         );
     }
     let listed = edges.len();

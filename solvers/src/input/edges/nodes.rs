@@ -82,6 +82,15 @@ impl Nodes {
     }
 }
 
+/// Two names that differ only in case, or in the punctuation around them.
+pub(super) fn look_alikes(names: &[String]) -> Option<[&String; 2]> {
+    let mut seen = HashMap::new();
+    names.iter().filter(|name| name.contains(char::is_alphabetic)).find_map(|name| {
+        let core = name.trim_matches(|c: char| !c.is_alphanumeric()).to_lowercase();
+        Some([seen.insert(core, name)?, name])
+    })
+}
+
 /// Orders runs of digits by value, so that `n2` comes before `n10`, and letters regardless of case.
 fn natural_key(name: &str) -> Vec<(bool, usize, Vec<u8>)> {
     let runs =
