@@ -82,8 +82,12 @@ fn named_algorithm(
     spec: &Spec,
     name: Option<&str>,
 ) -> Result<(Option<AlgorithmSpec>, String), Failure> {
+    // An entry goes by its label, or by its name if it has none; failing that, by its name.
+    let called =
+        |entry: &AlgorithmSpec| Some(entry.label.as_deref().unwrap_or(&entry.name)) == name;
+    let any_called = spec.algorithms.iter().any(called);
     let mut listed = spec.algorithms.iter().enumerate().filter(|(_, entry)| {
-        name.is_none_or(|name| entry.name == name || entry.label.as_deref() == Some(name))
+        if any_called { called(entry) } else { name.is_none_or(|name| entry.name == name) }
     });
     match (listed.next(), listed.next()) {
         (None, _) => Ok((name.map(AlgorithmSpec::named), "--algorithm".into())),

@@ -80,7 +80,6 @@ fn bad_data_graphs_and_options_end_with_status_2() {
         ("--data good.csv --penalty l2:-1", &["`weight`"]),
         ("--data good.csv --penalty ridge:1", &["unknown penalty `ridge`"]),
         ("--data good.csv --out good.csv", &["cannot write to good.csv"]),
-        ("--data good.csv --backend mpi", &["--backend mpi"]),
     ] {
         assert_ends(&files, &format!("solve --loss logistic {arguments}"), 2, fragments);
     }

@@ -12,6 +12,10 @@ use crate::problem::RowLoss;
 /// Rows handled between the forward product and the transposed one, while they are still in cache.
 const TILE_ROWS: usize = 128;
 
+/// A matrix is consumed in bands of at least this many entries, and in at most so many bands.
+const BAND_ENTRIES: usize = if cfg!(test) { 1 << 9 } else { 1 << 20 };
+const MAX_BANDS: usize = 12;
+
 /// A matrix A of samples, with the targets padded with zeros to whole vectors.
 #[derive(Clone, Debug)]
 pub(crate) struct Design {
@@ -40,19 +44,56 @@ fn padded(values: &[f64]) -> impl Iterator<Item = [f64; LANES]> {
 
 impl Design {
     pub(crate) fn dense(matrix: &DMatrix<f64>, targets: &[f64]) -> Self {
-        let (rows, columns) = matrix.shape();
-        let storage = if rows >= columns.max(LANES) {
-            let mut tiles = Vec::with_capacity(rows.div_ceil(LANES) * columns);
-            for first in (0..rows).step_by(TILE_ROWS) {
-                for column in matrix.as_slice().chunks_exact(rows) {
-                    tiles.extend(padded(&column[first..rows.min(first + TILE_ROWS)]));
-                }
+        let mut design = Self::with_room(matrix.shape(), targets);
+        design.append(matrix.as_slice(), matrix.nrows());
+        design
+    }
+
+    /// As [`dense`](Self::dense), but it frees `matrix` band by band as it copies, so that a large
+    /// one is never in memory twice.
+    pub(crate) fn consuming(matrix: DMatrix<f64>, targets: &[f64]) -> Self {
+        let (mut design, mut rows) = (Self::with_room(matrix.shape(), targets), matrix.nrows());
+        let unit = if matches!(design.storage, Storage::Tall(_)) { TILE_ROWS } else { 1 };
+        let bands = (matrix.len() / BAND_ENTRIES).clamp(1, MAX_BANDS);
+        let band = rows.div_ceil(bands).next_multiple_of(unit);
+        let mut values: Vec<f64> = matrix.data.into();
+        while rows > band {
+            design.append(&values, band);
+            for j in 0..design.columns {
+                values.copy_within(j * rows + band..(j + 1) * rows, j * (rows - band));
             }
-            Storage::Tall(tiles)
+            rows -= band;
+            values.truncate(rows * design.columns);
+            values.shrink_to_fit();
+        }
+        design.append(&values, rows);
+        design
+    }
+
+    fn with_room((rows, columns): (usize, usize), targets: &[f64]) -> Self {
+        let storage = if rows >= columns.max(LANES) {
+            Storage::Tall(Vec::with_capacity(rows.div_ceil(LANES) * columns))
         } else {
-            Storage::Wide(matrix.transpose().data.into())
+            Storage::Wide(Vec::with_capacity(rows * columns))
         };
         Self { rows, columns, storage, targets: padded(targets).collect() }
+    }
+
+    /// Adds the first `count` rows of a matrix, given by columns.
+    fn append(&mut self, matrix: &[f64], count: usize) {
+        let columns = matrix.chunks_exact(matrix.len() / self.columns);
+        match &mut self.storage {
+            Storage::Tall(tiles) => {
+                for first in (0..count).step_by(TILE_ROWS) {
+                    let rows = first..count.min(first + TILE_ROWS);
+                    columns.clone().for_each(|column| tiles.extend(padded(&column[rows.clone()])));
+                }
+            }
+            Storage::Wide(values) => {
+                (0..count).for_each(|i| values.extend(columns.clone().map(|column| column[i])));
+            }
+            Storage::Sparse { .. } => unreachable!("only dense rows come in bands"),
+        }
     }
 
     /// `matrix` is row-compressed, with under 2^32 columns.

@@ -82,6 +82,7 @@ proptest! {
         let allowed = 16.0 * f64::EPSILON * (rows * columns) as f64;
         for (design, matrix) in [
             (Design::dense(&matrix, &targets), &matrix),
+            (Design::consuming(matrix.clone(), &targets), &matrix),
             (Design::sparse(&sparse.to_csr(), [].into(), &targets), &matrix),
             (Design::sparse(&sparse.to_csr(), shift.as_slice().into(), &targets), &shifted),
         ] {

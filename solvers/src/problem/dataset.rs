@@ -108,6 +108,13 @@ impl Dataset {
         }
     }
 
+    pub(super) fn into_design(self) -> Design {
+        match self.features {
+            Features::Dense(matrix) => Design::consuming(matrix, &self.targets),
+            Features::Sparse(_) => self.design(),
+        }
+    }
+
     /// Gives each feature mean 0 and variance 1 (divisor n). A constant one becomes 0, an intercept
     /// stays 1, and sparse data stays sparse.
     #[must_use]

@@ -99,7 +99,9 @@ impl Problem {
         let rows: usize = shards.iter().map(Dataset::rows).sum();
         let sizes = ranks.gather((rows, shards.iter().any(Dataset::has_intercept)));
         let weight = 1.0 / sizes.iter().map(|(rows, _)| rows).sum::<usize>() as f64;
-        let losses = shards.into_par_iter().map(|shard| LinearModel::new(loss, &shard, weight));
+        let losses = shards
+            .into_par_iter()
+            .map(|shard| LinearModel::of_design(loss, shard.into_design(), weight));
         let losses = ranks.agree(losses.collect::<Result<Vec<_>, _>>()).map_err(Error::Data)?;
         Self::on_ranks(ranks, losses)?.of_rows(loss, sizes.iter().any(|&(_, intercept)| intercept))
     }

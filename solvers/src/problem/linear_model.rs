@@ -72,14 +72,18 @@ pub struct LinearModel {
 impl LinearModel {
     /// The weighted sum of `loss` over all rows of `data`.
     pub fn new(loss: RowLoss, data: &Dataset, weight: f64) -> Result<Self, Error> {
+        Self::of_design(loss, data.design(), weight)
+    }
+
+    pub(super) fn of_design(loss: RowLoss, design: Design, weight: f64) -> Result<Self, Error> {
         positive("weight", weight)?;
-        if let Some(target) = data.targets().iter().find(|y| loss.needs_labels() && y.abs() != 1.0)
+        if let Some(target) =
+            design.targets().iter().find(|y| loss.needs_labels() && y.abs() != 1.0)
         {
             return Err(Error::Data(format!(
                 "a classification loss needs the labels -1 and +1, but one is {target}"
             )));
         }
-        let design = data.design();
         let squared_norm = if design.rows() < design.columns() {
             // AA' has the non-zero eigenvalues of A'A and is smaller.
             largest_bound(design.rows(), |v, out| design.outer_gram_product(v, out))
