@@ -9,6 +9,11 @@ use crate::error::{Error, nonnegative, positive};
 /// A parameter's values for r = 1, 2, ...; the r-th value produces iterate r.
 ///
 /// A number converts into the constant schedule.
+///
+/// ```
+/// let step = proxnet_solvers::Schedule::Inverse { scale: 6.0 };
+/// assert_eq!(step.values().take(3).collect::<Vec<_>>(), [6.0, 3.0, 2.0]);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "rule", rename_all = "kebab-case", deny_unknown_fields)]
 #[non_exhaustive]

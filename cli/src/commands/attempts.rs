@@ -1,14 +1,16 @@
 //! Running an algorithm again with a more cautious parameter, when one that we tuned diverges.
 
-use proxnet_solvers::run::{Checkpoint, Status};
+use std::time::Instant;
+
+use proxnet_solvers::run::Status;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::checkpoints::{Checkpoints, Stored};
 use super::solved::{Continuity, Keep, Solved};
-use crate::algorithms;
+use crate::algorithms::{self, Prepared};
 use crate::failure::{At, Failure};
-use crate::spec::{AlgorithmSpec, Setup, Spec, Tuning};
+use crate::spec::{AlgorithmSpec, Setup, Spec, Tuning, parameter_table};
 use crate::terminal::note;
 
 /// Each halves a step or doubles a penalty, so together they span a factor of 1e9.
@@ -41,15 +43,14 @@ pub struct Task<'a> {
 impl Task<'_> {
     /// The last attempt. Each begins at the same start.
     pub fn run(&self) -> Result<Solved, Failure> {
-        let mut resumed = self.checkpoints.and_then(Checkpoints::resumed);
-        let mut back_offs = resumed.map_or_else(Vec::new, |(_, stored)| stored.back_offs.clone());
-        loop {
-            let mut solved = self.attempt(&back_offs, resumed.take())?;
-            let Some(next) = self.back_off(&solved).filter(|_| back_offs.len() < MAX_BACK_OFFS)
-            else {
-                solved.back_offs = back_offs;
-                return Ok(solved);
-            };
+        let (began, resumed) = (Instant::now(), self.checkpoints.and_then(Checkpoints::resumed));
+        let back_offs = resumed.map_or_else(Vec::new, |(_, stored)| stored.back_offs.clone());
+        let prepared = self.prepare(back_offs.last(), resumed.map(|(_, stored)| stored))?;
+        let first = Continuity { resumed: resumed.map(|(state, _)| state), ..Default::default() };
+        let mut solved = self.attempt(prepared, back_offs, first)?;
+        while let Some(next) = self.back_off(&solved) {
+            // The parameters that the user gave may rule out a more cautious one.
+            let Ok(prepared) = self.prepare(Some(&next), None) else { break };
             note(format_args!(
                 "{} {} by iteration {} with {} = {:.3e}; starting again with {:.3e}",
                 self.entry.name,
@@ -59,33 +60,44 @@ impl Task<'_> {
                 next.from,
                 next.to
             ));
-            back_offs.push(next);
+            let back_offs = solved.back_offs.into_iter().chain([next]).collect();
+            let later = Continuity { spent: began.elapsed(), ..Default::default() };
+            solved = self.attempt(prepared, back_offs, later)?;
         }
+        Ok(solved)
+    }
+
+    fn prepare(
+        &self,
+        latest: Option<&BackOff>,
+        stored: Option<&Stored>,
+    ) -> Result<Prepared<'_>, Failure> {
+        let mut entry = self.entry.clone();
+        entry.parameters.extend(latest.map(|last| (last.parameter.clone(), last.to.into())));
+        let prepared = algorithms::prepare(&entry, self.setup).at(self.place)?;
+        let Some(stored) = stored.filter(|stored| stored.parameters != prepared.parameters) else {
+            return Ok(prepared);
+        };
+        // Another release may tune otherwise, but a run goes on as it began.
+        entry.parameters = parameter_table(&stored.parameters).at("--resume")?;
+        algorithms::prepare(&entry, self.setup).at("--resume")
     }
 
     fn attempt(
         &self,
-        back_offs: &[BackOff],
-        resumed: Option<(&Checkpoint, &Stored)>,
+        prepared: Prepared<'_>,
+        back_offs: Vec<BackOff>,
+        continuity: Continuity<'_>,
     ) -> Result<Solved, Failure> {
-        let mut entry = self.entry.clone();
-        let latest = back_offs.last().map(|last| (last.parameter.clone(), last.to.into()));
-        entry.parameters.extend(latest);
-        let mut prepared = algorithms::prepare(&entry, self.setup).at(self.place)?;
-        // Another release may tune otherwise, but a run goes on as it began.
-        if let Some((_, stored)) = resumed.filter(|(_, s)| s.parameters != prepared.parameters) {
-            entry.parameters = toml::Table::try_from(&stored.parameters).at("--resume")?;
-            prepared = algorithms::prepare(&entry, self.setup).at("--resume")?;
-        }
         let saver = self.checkpoints.map(|checkpoints| {
-            let stored = Stored::new(self.entry, self.setup, &prepared.parameters, back_offs);
+            let stored = Stored::new(self.entry, self.setup, &prepared.parameters, &back_offs);
             (checkpoints.period(), move |checkpoint| checkpoints.write(checkpoint, &stored))
         });
-        let continuity = Continuity {
-            saving: saver.as_ref().map(|(period, save)| (*period, save as _)),
-            resumed: resumed.map(|(checkpoint, _)| checkpoint),
-        };
-        Solved::run(&entry.name, prepared, self.spec, self.setup, self.keep, continuity)
+        let saving = saver.as_ref().map(|(period, save)| (*period, save as _));
+        let (name, continuity) = (&self.entry.name, Continuity { saving, ..continuity });
+        let mut solved = Solved::run(name, prepared, self.spec, self.setup, self.keep, continuity)?;
+        solved.back_offs = back_offs;
+        Ok(solved)
     }
 
     fn back_off(&self, solved: &Solved) -> Option<BackOff> {
@@ -97,7 +109,7 @@ impl Task<'_> {
         let failed = matches!(solved.outcome.status, Status::Diverged | Status::StepFailed);
         let from = solved.parameters.get(knob.parameter).and_then(Value::as_f64)?;
         let unbounded = solved.outcome.last.objective < UNBOUNDED;
-        (tuned && failed && !unbounded).then(|| BackOff {
+        (tuned && failed && !unbounded && solved.back_offs.len() < MAX_BACK_OFFS).then(|| BackOff {
             parameter: knob.parameter.into(),
             from,
             to: if knob.larger_is_bolder { from / 2.0 } else { from * 2.0 },

@@ -25,9 +25,7 @@ pub fn run(options: SolveOptions, out: Option<&Path>, ranks: &Ranks) -> Result<O
     let spec =
         options.spec.as_deref().map_or_else(|| Spec::from_options(options.problem), Spec::read);
     let mut spec = ranks.agree(spec).map_err(Failure::input)?;
-    if let Some(path) = options.spec.as_deref().filter(|_| ranks.size() > 1) {
-        require_same_copy(ranks, path).at(path.display())?;
-    }
+    spec.require_same_copies(ranks)?;
     spec.seed = options.seed.or(spec.seed);
     spec.run.tolerance = options.tolerance.unwrap_or(spec.run.tolerance);
     if let Some(iterations) = options.iterations {
@@ -56,15 +54,6 @@ pub fn run(options: SolveOptions, out: Option<&Path>, ranks: &Ranks) -> Result<O
         saved::write(out, &spec, &setup, &solved, &json)?;
     }
     Ok(Output { text: describe(&solved, &setup.names), json, exit: solved.exit() })
-}
-
-/// Ranks that read different specs would take different steps, and wait for each other.
-fn require_same_copy(ranks: &Ranks, spec: &Path) -> Result<(), String> {
-    let copies = ranks.gather(std::fs::read(spec).ok());
-    match copies.iter().position(|copy| *copy != copies[0]) {
-        Some(rank) => Err(format!("this file differs between rank 0 and rank {rank}")),
-        None => Ok(()),
-    }
 }
 
 /// That of the checkpoint to resume, or else one that suits the problem.

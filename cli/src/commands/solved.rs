@@ -54,6 +54,8 @@ type Save<'a> = &'a (dyn Fn(Checkpoint) + Sync);
 pub struct Continuity<'a> {
     pub saving: Option<(Option<Duration>, Save<'a>)>,
     pub resumed: Option<&'a Checkpoint>,
+    /// The time that earlier attempts took.
+    pub spent: Duration,
 }
 
 impl Solved {
@@ -71,7 +73,7 @@ impl Solved {
             .map(|build| build())
             .transpose()
             .at("--certify")?;
-        let run = spec.run.driver(keep.trace).at(spec.place("run"))?;
+        let run = spec.run.driver(keep.trace, continuity.spent).at(spec.place("run"))?;
         let bar = progress_bar(algorithm, run.budget(&*solver));
         let show = |progress: Progress| {
             if !bar.is_hidden() {
@@ -149,7 +151,7 @@ impl Solved {
         let Record { iteration, stationarity, consensus_error, .. } = self.outcome.last;
         let mut causes = Vec::new();
         match self.outcome.status {
-            Status::Diverged if self.outcome.last.objective < UNBOUNDED => causes.push(format!(
+            Status::Diverged | Status::IterationLimit if self.outcome.last.objective < UNBOUNDED => causes.push(format!(
                 "diverged by iteration {iteration}, downhill: the objective is not bounded below. Add a penalty or a constraint"
             )),
             Status::Diverged => causes.push(format!(

@@ -1,6 +1,7 @@
 //! The spec file, and the problem, network and start that it describes.
 
 mod algorithm;
+mod copies;
 mod data;
 mod fingerprint;
 mod form;
@@ -25,6 +26,7 @@ pub use form::Form;
 pub use network::NodeOrderName;
 pub use penalty::{PENALTIES, PenaltySpec};
 pub use problem::{DecimalMark, LossName, SplitName};
+pub use resolved::parameter_table;
 pub use run::RunSpec;
 pub use setup::Setup;
 pub use topology::Topology;

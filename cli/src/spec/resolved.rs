@@ -22,6 +22,15 @@ struct Resolved {
     run: RunSpec,
 }
 
+/// A result's `parameters`, as a spec would give them.
+pub fn parameter_table(parameters: &Map<String, Value>) -> Result<toml::Table, String> {
+    let entry = |(key, value): (&String, &Value)| match toml::Value::try_from(value) {
+        Ok(value) => Ok((key.clone(), value)),
+        Err(cause) => Err(format!("`{key}`: {cause}")),
+    };
+    parameters.iter().filter(|(_, value)| !value.is_null()).map(entry).collect()
+}
+
 impl Spec {
     /// The TOML that repeats a run of `algorithm` to the bit, or why there is none.
     pub fn resolved(
@@ -31,11 +40,7 @@ impl Spec {
         outcome: &Outcome,
     ) -> Result<String, String> {
         let mut entry = toml::Table::from_iter([("name".into(), algorithm.into())]);
-        for (key, value) in parameters.iter().filter(|(_, value)| !value.is_null()) {
-            let value =
-                toml::Value::try_from(value).map_err(|cause| format!("`{key}`: {cause}"))?;
-            entry.insert(key.clone(), value);
-        }
+        entry.extend(parameter_table(parameters)?);
         let resolved = Resolved {
             format_version: FORMAT_VERSION,
             seed: self.seed(),

@@ -79,8 +79,9 @@ impl RunSpec {
         self.iterations = Some(Count(iterations));
     }
 
-    /// The driver. A trace is kept only if it will be `saved`.
-    pub fn driver<'a>(&self, saved: bool) -> Result<Run<'a>, String> {
+    /// The driver. A trace is kept only if it will be `saved`, and earlier attempts have `spent`
+    /// some of the time allowed.
+    pub fn driver<'a>(&self, saved: bool, spent: Duration) -> Result<Run<'a>, String> {
         let recording = match self.record_every {
             _ if !saved => Recording::Last,
             Gap::Auto => Recording::Thinning,
@@ -91,7 +92,8 @@ impl RunSpec {
         let time_limit = self.time_limit.map_or(Ok(Duration::MAX), Duration::try_from_secs_f64);
         let time_limit = time_limit
             .map_err(|_| "`time_limit` must be a finite number of seconds, at least 0")?;
-        let run = Run::default().tolerance(self.tolerance).time_limit(time_limit);
+        let run =
+            Run::default().tolerance(self.tolerance).time_limit(time_limit.saturating_sub(spent));
         Ok(self.iterations.map_or(run, |count| run.iterations(count.0)).recording(recording))
     }
 

@@ -52,3 +52,12 @@ fn a_checkpoint_remembers_the_back_offs() {
         assert_eq!(without_timing(resumed), whole);
     }
 }
+
+#[test]
+fn a_back_off_that_the_given_parameters_rule_out_leaves_the_last_result() {
+    let spec = format!("{UNDERSTATED}[[algorithms]]\nname = \"pprox-pda\"\ngamma = 2.0\n");
+    let folder = folder_with(&[("spec.toml", &spec)]);
+    let result = proxnet_in(folder.path(), "solve spec.toml --json").json(1);
+    assert_eq!(result["status"], "diverged");
+    assert!(result["parameters"]["rho"].as_f64().is_some_and(|rho| (0.25..0.5).contains(&rho)));
+}

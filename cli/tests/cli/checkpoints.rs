@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Stdio;
 
+use proxnet_solvers::run::Checkpoint;
 use serde_json::Value;
 
 use crate::{assert_close, command, folder_with, proxnet_in, read, without_timing};
@@ -127,4 +128,20 @@ fn checkpoints_of_format_1_resume() {
         assert_eq!(finished.json(0)["cost"]["floats_sent"], expected["cost"]["floats_sent"]);
         assert_close(&finished.json(0)["solution"], &expected["solution"], 1e-9);
     }
+}
+
+#[test]
+fn a_resumed_run_keeps_its_parameters_even_if_tuning_has_changed() {
+    let folder = folder();
+    let (folder, file) = (folder.path(), folder.path().join("state/checkpoint.bin"));
+    let run =
+        "solve smooth.toml --json --algorithm extra --tolerance 0 --checkpoint state --resume";
+    proxnet_in(folder, &format!("{run} --iterations 10")).json(0);
+    let mut checkpoint = Checkpoint::from_bytes(&fs::read(&file).expect("a file")).expect("whole");
+    let mut label: Value = serde_json::from_str(&checkpoint.label).expect("JSON");
+    label["parameters"]["step"] = 0.125.into();
+    checkpoint.label = label.to_string();
+    fs::write(&file, checkpoint.to_bytes()).expect("a file");
+    let resumed = proxnet_in(folder, &format!("{run} --iterations 20")).json(0);
+    assert_eq!(resumed["parameters"]["step"], 0.125);
 }

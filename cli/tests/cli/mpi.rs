@@ -160,6 +160,12 @@ fn a_rank_opens_only_its_own_files_and_a_bad_one_ends_the_job() {
     assert_one_error(&solve(), "spec.toml");
     assert_one_error(&mpirun(3, first, "solve spec.toml --no-such-option"), "--no-such-option");
 
+    for (folder, rows) in [(first, "1,2\n2,3\n"), (second, "2,3\n1,2\n")] {
+        fs::write(folder.join("one.csv"), rows).expect("a file");
+    }
+    let mut unlike = job(&[(1, first), (1, second)], "solve --data one.csv --loss least-squares");
+    assert_one_error(&finish(&mut unlike), "one.csv: this file differs");
+
     for name in ["2.csv", "3.csv"] {
         fs::copy(second.join(name), first.join(name)).expect("a copy");
     }

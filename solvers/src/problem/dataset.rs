@@ -52,6 +52,18 @@ pub(crate) fn run_starts(rows: usize, agents: usize) -> Result<Vec<usize>, Error
 }
 
 /// Features with a target for each row.
+///
+/// ```
+/// use proxnet_solvers::nalgebra::{self, dmatrix};
+/// use proxnet_solvers::problem::{Dataset, Features, Problem, RowLoss, Split};
+///
+/// let features = Features::Dense(dmatrix![1.0; 2.0; 4.0; 5.0]);
+/// let data = Dataset::new(features, vec![-1.0, -1.0, 1.0, 1.0])?.standardized().with_intercept();
+/// let problem = Problem::from_data(RowLoss::Logistic, &data, &data.partition(2, Split::InOrder)?)?;
+/// assert_eq!((problem.agents(), problem.dimension()), (2, 2));
+/// assert!((problem.objective(&[0.0, 0.0]) - 2_f64.ln()).abs() < 1e-15);
+/// # Ok::<(), proxnet_solvers::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Dataset {
     features: Features,

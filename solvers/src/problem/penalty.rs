@@ -4,6 +4,26 @@ use crate::error::{Error, nonnegative, positive};
 
 /// A penalty: a multiple of ‖x‖₁, which methods handle by its prox, plus a smooth part, which they
 /// take with the gradient. It sees x without the intercept.
+///
+/// ```
+/// use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
+/// use proxnet_solvers::problem::{Penalty, Problem, Quadratic};
+///
+/// /// Σ √(1 + x²), a smooth stand-in for ‖x‖₁.
+/// struct PseudoHuber;
+///
+/// impl Penalty for PseudoHuber {
+///     fn value(&self, x: &[f64]) -> f64 { x.iter().map(|x| x.hypot(1.0)).sum() }
+///     fn add_gradient(&self, factor: f64, x: &[f64], out: &mut [f64]) {
+///         out.iter_mut().zip(x).for_each(|(out, x)| *out += factor * x / x.hypot(1.0));
+///     }
+///     fn lipschitz(&self) -> f64 { 1.0 }
+/// }
+///
+/// let problem = Problem::new(vec![Quadratic::new(dmatrix![0.0], dvector![0.0])?; 2])?;
+/// assert_eq!(problem.with_penalty(PseudoHuber).objective(&[0.75]), 1.25);
+/// # Ok::<(), proxnet_solvers::Error>(())
+/// ```
 pub trait Penalty: Send + Sync {
     /// The whole penalty at x.
     fn value(&self, x: &[f64]) -> f64;

@@ -43,7 +43,7 @@ pub fn run(options: CompareOptions, out: &Path) -> Result<Output, Failure> {
     let entries = entries::select(&spec, &options.algorithms)?;
 
     let (seed, setup) = (spec.seed(), spec.setup()?);
-    let driver = spec.run.driver(false).at(spec.place("run"))?;
+    let driver = spec.run.driver(false, std::time::Duration::ZERO).at(spec.place("run"))?;
     // All are prepared first, so that a mistake in the last does not waste the runs before it.
     let mut passes = DEFAULT_PASSES;
     for entry in &entries {
