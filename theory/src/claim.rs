@@ -1,6 +1,8 @@
 //! What a claim is.
 
 use std::fmt;
+use std::panic::Location;
+use std::path::Path;
 
 use serde::Serialize;
 use serde_json::Value;
@@ -139,10 +141,12 @@ pub struct Claim {
     pub correction: Option<Correction>,
     /// The check of `statement`.
     pub property: Property,
+    location: &'static Location<'static>,
 }
 
 impl Claim {
     /// A claim that is expected to hold as stated.
+    #[track_caller]
     pub fn new(id: impl Into<String>, title: impl Into<String>, property: Property) -> Self {
         Self {
             id: id.into(),
@@ -154,6 +158,7 @@ impl Claim {
             limit: None,
             correction: None,
             property,
+            location: Location::caller(),
         }
     }
 
@@ -196,6 +201,15 @@ impl Claim {
     /// The part of the ID before the slash.
     pub fn paper(&self) -> &str {
         self.id.split_once('/').map_or(&self.id, |(paper, _)| paper)
+    }
+
+    /// Where it is defined, as `FILE:LINE`. Folders above the crate's own are left out.
+    pub fn code(&self) -> String {
+        let file = self.location.file();
+        let parts: Vec<&str> = file.split(['/', '\\']).collect();
+        let source = parts.iter().rposition(|part| *part == "src").unwrap_or(parts.len() - 1);
+        let first = if Path::new(file).is_absolute() { source.saturating_sub(1) } else { 0 };
+        format!("{}:{}", parts[first..].join("/"), self.location.line())
     }
 
     /// The verdict that a check is expected to confirm.

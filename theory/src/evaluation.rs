@@ -22,6 +22,15 @@ pub(crate) fn check_shape(points: &DMatrix<f64>, shape: (usize, usize)) -> Resul
     )))
 }
 
+/// Σ f_i(x_i) + h_i(x_i) and the ∇f_i(x_i), with their rounding, for a column x_i for each agent.
+pub fn value_and_gradient(
+    problem: &Problem,
+    x: &RoundedMatrix,
+) -> Result<(Rounded, RoundedMatrix), Error> {
+    check_shape(x.values(), (problem.dimension(), problem.agents()))?;
+    Ok(evaluate(problem, problem.lipschitz(), x))
+}
+
 /// f(x) + h(x) and ∇f(x), with the errors of their own terms and those that the error of x causes.
 pub(crate) fn evaluate(
     problem: &Problem,

@@ -9,6 +9,12 @@ use crate::{Rounded, RoundedMatrix};
 /// A ratio is reported only where its denominator is this many tolerances, so it has six digits.
 const RESOLVED: f64 = 1e6;
 
+/// A violation by this many tolerances cannot be blamed on an underestimate of the rounding.
+const DECISIVE: f64 = 1e6;
+
+/// Inequalities beyond this many names share the last one's ratio.
+const MAX_PARTS: usize = 16;
+
 /// A statement that failed by more than rounding.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -25,6 +31,12 @@ pub struct Violation {
     pub tolerance: f64,
 }
 
+impl Violation {
+    pub(crate) fn is_decisive(&self) -> bool {
+        self.left - self.right > DECISIVE * self.tolerance
+    }
+}
+
 impl fmt::Display for Violation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.part)?;
@@ -39,12 +51,39 @@ impl fmt::Display for Violation {
     }
 }
 
+/// How near the inequalities of one name came to violation.
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub name: String,
+    /// What the search climbs on. It passes 1 at a violation, even where the sides are negative.
+    pub pressure: f64,
+    pub ratio: Option<f64>,
+}
+
+impl Part {
+    /// Raises the records of the part with this name.
+    pub fn raise(parts: &mut Vec<Self>, name: &str, pressure: f64, ratio: Option<f64>) {
+        let known = parts.iter().position(|part| part.name == name);
+        match parts.get_mut(known.unwrap_or(MAX_PARTS - 1)) {
+            Some(part) => {
+                part.pressure = part.pressure.max(pressure);
+                part.ratio = part.ratio.into_iter().chain(ratio).reduce(f64::max);
+            }
+            None => parts.push(Self { name: name.into(), pressure, ratio }),
+        }
+    }
+
+    pub fn tightest_ratio(parts: &[Self]) -> Option<f64> {
+        parts.iter().filter_map(|part| part.ratio).reduce(f64::max)
+    }
+}
+
 /// The comparisons made on one instance. Its size does not grow with their number.
 #[derive(Clone, Debug, Default)]
 pub struct Evidence {
     iteration: Option<u64>,
     comparisons: u64,
-    tightest_ratio: Option<f64>,
+    parts: Vec<Part>,
     violation: Option<Violation>,
 }
 
@@ -56,14 +95,15 @@ impl Evidence {
     }
 
     /// Requires `left` ≤ `right`. Arrange the terms so that `right` is positive: `left` / `right`
-    /// then shows how tight the statement is.
+    /// then shows how tight the statement is. The search pushes each `part` in turn.
     pub fn at_most(&mut self, part: &str, left: impl Into<Rounded>, right: impl Into<Rounded>) {
         let (left, right) = (left.into(), right.into());
         let tolerance = (left - right).tolerance();
         if right.value() > RESOLVED * tolerance {
-            let ratio = (left.value() - tolerance).max(0.0) / right.value();
-            self.tightest_ratio =
-                Some(self.tightest_ratio.map_or(ratio, |tightest| tightest.max(ratio)));
+            let pressure = (left.value() - tolerance) / right.value();
+            Part::raise(&mut self.parts, part, pressure, Some(pressure.max(0.0)));
+        } else if left.value().max(right.value()) < -RESOLVED * tolerance {
+            Part::raise(&mut self.parts, part, right.value() / (left.value() - tolerance), None);
         }
         self.compare(part, left, right);
     }
@@ -121,7 +161,11 @@ impl Evidence {
     /// The largest left / right of the inequalities, among those that rounding does not blur.
     /// The tolerance is taken off the left side first, so a ratio above 1 is a violation.
     pub fn tightest_ratio(&self) -> Option<f64> {
-        self.tightest_ratio
+        Part::tightest_ratio(&self.parts)
+    }
+
+    pub(crate) fn parts(&self) -> &[Part] {
+        &self.parts
     }
 
     /// The first comparison that failed.

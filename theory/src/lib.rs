@@ -2,7 +2,9 @@
 //!
 //! A [`Claim`] is a value: its source, its hypotheses, a generator of instances that meet them, and
 //! a function from an instance to the two sides of its statement. [`Claim::check`] runs it on
-//! seeded random instances and shrinks any violation. A pass is evidence, never a proof.
+//! seeded random instances, searches from the tightest of them, and shrinks any violation, which a
+//! [`SavedCounterexample`] replays. A pass is evidence, never a proof. `examples/own_lemma.rs` checks
+//! a lemma about a new algorithm.
 //!
 //! ```
 //! use proxnet_theory::{Claim, Evidence, Property, Verdict};
@@ -32,17 +34,23 @@ pub mod instances;
 pub mod nestt;
 mod paper;
 pub mod pprox_pda;
+mod property;
 pub mod prox_pda;
 mod rounded;
+mod saved;
+mod search;
 pub mod sonata;
 mod stability;
 
 pub use certificate::{Certificate, CertificateViolation};
-pub use checker::{ClaimReport, Counterexample, Property};
+pub use checker::{ClaimReport, Counterexample, PartReport};
 pub use claim::{Claim, Correction, CorrectionKind, Verdict};
+pub use evaluation::value_and_gradient;
 pub use evidence::{Evidence, Violation};
 pub use guarantee::Guarantee;
 pub use paper::{Paper, claims, papers};
+pub use property::Property;
 pub use proptest;
 pub use rounded::{Rounded, RoundedMatrix};
+pub use saved::SavedCounterexample;
 pub use stability::stability_edge;

@@ -14,7 +14,7 @@ pub struct Seed {
 
 #[derive(Args)]
 pub struct CheckOptions {
-    /// Random instances for each claim
+    /// Random instances for each claim; a search then tries up to four times as many
     #[arg(long, value_name = "N", default_value_t = 300, value_parser = value_parser!(u32).range(1..))]
     pub cases: u32,
 }
@@ -40,6 +40,9 @@ pub struct VerifyOptions {
     /// Claims or papers, as `proxnet list` names them [default: all]
     #[arg(value_name = "ID")]
     pub ids: Vec<String>,
+    /// Check only the counterexample that an earlier run saved in this file
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["ids", "cases", "seed"])]
+    pub replay: Option<PathBuf>,
     #[command(flatten)]
     pub checks: CheckOptions,
     #[command(flatten)]

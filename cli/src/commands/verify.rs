@@ -3,24 +3,28 @@
 use std::path::Path;
 
 use proxnet_reproductions::Verification;
-use proxnet_theory::{Claim, ClaimReport};
+use proxnet_theory::{Claim, ClaimReport, SavedCounterexample, Verdict};
 use rayon::prelude::*;
 use serde_json::json;
 
 use super::{Output, report};
 use crate::arguments::{CheckOptions, VerifyOptions};
-use crate::failure::{Exit, Failure};
+use crate::failure::{At, Exit, Failure, nearest};
 use crate::terminal::{columns, note, progress_bar};
 
 pub fn run(options: VerifyOptions, out: &Path) -> Result<Output, Failure> {
-    report::run(Some((&options.ids, options.checks)), None, options.seed.seed, out)
+    match &options.replay {
+        Some(file) => replay(file),
+        None => report::run(Some((&options.ids, options.checks)), None, options.seed.seed, out),
+    }
 }
 
+/// The counterexamples that it names are written with the site.
 pub fn check(
     claims: Vec<Claim>,
     options: &CheckOptions,
     seed: u64,
-    _out: &Path,
+    out: &Path,
     output: &mut Output,
 ) -> Result<Verification, Failure> {
     let cases = options.cases;
@@ -32,29 +36,124 @@ pub fn check(
         .inspect(|_| bar.inc(1))
         .collect();
     drop(bar);
-    for report in reports.iter().filter(|report| !report.as_recorded) {
-        note(format_args!(
-            "{} is not as recorded: {}",
-            report.id,
-            report.surprise.as_deref().unwrap_or_default()
-        ));
-        output.exit = Exit::Unmet;
-    }
-    output.json["claims"] = json!(reports);
     output.text += &claims_table(&claims, &reports);
-    Ok(Verification::new(cases, seed, claims.into_iter().zip(reports).collect()))
+    output.json["claims"] = json!(reports);
+    let codes: Vec<_> = claims.iter().map(Claim::code).collect();
+    let checked = claims.into_iter().zip(reports.iter().cloned()).collect();
+    let verification = Verification::new(cases, seed, checked);
+
+    let mut example = None;
+    for (index, (report, code)) in reports.iter().zip(codes).enumerate() {
+        let (entry, path) =
+            (&mut output.json["claims"][index], verification.counterexample_path(&report.id));
+        entry["code"] = json!(code);
+        let command = path.map(|path| {
+            entry["replay_file"] = json!(path);
+            format!("proxnet verify --replay {}", out.join(path).display())
+        });
+        if let Some(surprise) = &report.surprise {
+            note(format_args!("{} is not as recorded: {surprise}", report.id));
+            command.iter().for_each(|command| note(format_args!("  to replay: {command}")));
+            output.exit = Exit::Unmet;
+        }
+        example = example.or(command.filter(|_| report.refutation.is_some()));
+    }
+    output.text += &summary(&reports, example);
+    Ok(verification)
 }
 
 fn claims_table(claims: &[Claim], reports: &[ClaimReport]) -> String {
-    let header = ["claim", "verdict", "cases", "tightest", ""].map(String::from);
+    let header = ["claim", "verdict", "cases", "discarded", "searched", "tightest", "printed", ""];
     let row = |(claim, report): (&Claim, &ClaimReport)| {
         let verdict = if report.as_recorded {
             report.verdict.to_string()
         } else {
             format!("{} (NOT AS RECORDED)", report.verdict)
         };
-        let ratio = report.tightest_ratio.map_or_else(|| "-".into(), |ratio| format!("{ratio:.3}"));
-        [report.id.clone(), verdict, report.cases.to_string(), ratio, claim.title.clone()]
+        let flag = if report.weak { " weak" } else { "" };
+        let printed = match (report.verdict, &report.refutation) {
+            (_, Some(_)) => "refuted",
+            (Verdict::Corrected, None) => "stored only",
+            _ => "",
+        };
+        [
+            report.id.clone(),
+            verdict,
+            report.cases.to_string(),
+            report.discarded.to_string(),
+            report.searched.to_string(),
+            report.tightest_ratio.map_or_else(|| "-".into(), |ratio| format!("{ratio:.3}{flag}")),
+            printed.into(),
+            claim.title.clone(),
+        ]
     };
-    columns(std::iter::once(header).chain(claims.iter().zip(reports).map(row))) + "\n"
+    let rows = claims.iter().zip(reports).map(row);
+    columns(std::iter::once(header.map(String::from)).chain(rows)) + "\n"
+}
+
+/// `example` is the command that replays one of the refutations.
+fn summary(reports: &[ClaimReport], example: Option<String>) -> String {
+    let count = |test: fn(&ClaimReport) -> bool| reports.iter().filter(|it| test(it)).count();
+    let mut text = format!("Weak checks, whose ratio stays under 0.1: {}\n", count(|it| it.weak));
+    let corrected = count(|it| it.verdict == Verdict::Corrected);
+    if corrected > 0 {
+        let refuted = count(|it| it.refutation.is_some());
+        text += &format!("Printed forms refuted from random instances: {refuted} of {corrected}\n");
+    }
+    if let Some(command) = example {
+        text += &format!("Each is saved. To replay one: {command}\n");
+    }
+    text + "\n"
+}
+
+/// As in a whole run, a printed form is expected to fail and a claim to hold.
+fn replay(file: &Path) -> Result<Output, Failure> {
+    let saved = SavedCounterexample::read(file).map_err(Failure::input)?;
+    let claims = proxnet_theory::claims();
+    let Some(claim) = claims.iter().find(|claim| claim.id == saved.claim) else {
+        let advice = nearest(&saved.claim, claims.iter().map(|claim| claim.id.as_str())).map_or(
+            "a claim of your own is replayed from your program, by `SavedCounterexample::replay`"
+                .into(),
+            |id| format!("did you mean `{id}`?"),
+        );
+        return Err(format!("unknown claim `{}`; {advice}", saved.claim)).at(file.display());
+    };
+    // An edited instance can have shapes that stop the check, which then returns that as an error.
+    let hook = std::panic::take_hook();
+    std::panic::set_hook(Box::new(|_| {}));
+    let evidence = saved.replay(&claims);
+    std::panic::set_hook(hook);
+    let evidence = evidence.at(format_args!("{}: cannot replay the instance", file.display()))?;
+
+    let violation = evidence.violation();
+    let now = match violation {
+        Some(violation) => violation.to_string(),
+        None => format!("no violation in {} comparisons", evidence.comparisons()),
+    };
+    let (reproduced, as_recorded) = (now == saved.violation, violation.is_some() == saved.printed);
+    let form = if saved.printed { "the printed form" } else { "the statement" };
+    let result = if violation.is_some() { "fails" } else { "does not fail" };
+    let mut rows = vec![
+        ["claim".into(), format!("{}: {}", claim.id, claim.title)],
+        ["code".into(), claim.code()],
+        ["instance".into(), saved.instance.to_string()],
+        ["result".into(), format!("{form} {result}: {now}")],
+    ];
+    if !reproduced {
+        rows.push(["when saved".into(), saved.violation.clone()]);
+    }
+    Ok(Output {
+        text: columns(rows),
+        json: json!({
+            "id": claim.id,
+            "printed": saved.printed,
+            "as_recorded": as_recorded,
+            "reproduced": reproduced,
+            "comparisons": evidence.comparisons(),
+            "violation": violation,
+            "instance": saved.instance,
+            "code": claim.code(),
+        }),
+        exit: if as_recorded { Exit::Success } else { Exit::Unmet },
+    })
 }

@@ -1,13 +1,13 @@
 //! The page of one paper's claims.
 
-use proxnet_theory::{Claim, ClaimReport, Correction, Counterexample, Verdict};
+use proxnet_theory::{Claim, ClaimReport, Correction, Counterexample, Verdict, papers};
 use serde_json::json;
 
-use super::verification::{Checked, CheckedPaper, Verification};
+use super::verification::{Checked, CheckedPaper, Verification, saved_name};
 use super::{command, data::versioned_json};
 use crate::report::{Page, Table, Text, Tone};
 
-pub(super) const NOT_A_PROOF: &str = "**A passed test is evidence, not proof:** it means that no violation beyond rounding was found on the random instances that were tried.";
+pub(super) const NOT_A_PROOF: &str = "**A passed test is evidence, not proof:** it means that no violation beyond rounding was found on the random and searched instances that were tried.";
 
 pub(super) const OUR_READING: &str = "Our reading, not the paper's words";
 
@@ -21,7 +21,12 @@ pub(super) fn page(verification: &Verification, group: &CheckedPaper<'_>) -> Pag
     page = page
         .paragraph(Text::markup(NOT_A_PROOF))
         .definitions([
-            ("Cases", Text::plain(format!("{cases} for each claim"))),
+            (
+                "Cases",
+                Text::plain(format!(
+                    "{cases} random ones for each claim, then a search from the tightest"
+                )),
+            ),
             ("Seed", seed.to_string().into()),
             ("Rebuild", Text::code(command::verify(verification, &[group]))),
         ])
@@ -89,19 +94,34 @@ pub(super) fn badge(report: &ClaimReport) -> Text {
 fn overview(group: &CheckedPaper<'_>) -> Table {
     let rows = group.checked.iter().map(|(claim, report)| {
         let title = link(group, claim, &claim.title);
-        [Text::markup(&claim.source), title, badge(report), ratio(report).into()]
+        let mut verdict = badge(report);
+        if report.verdict == Verdict::Corrected {
+            let found = report.refutation.is_some();
+            verdict = verdict + Text::detail(if found { "found anew" } else { "stored only" });
+        }
+        [Text::markup(&claim.source), title, verdict, tightest(report)]
     });
     let table = Table::new(["Source", "Claim", "Verdict", "Tightest ratio"]).numeric([3]).caption(
-        "The tightest ratio is the largest share of its bound that a left side reached: near 1, the bound is sharp. An identity has none.",
+        "The tightest ratio is the largest share of its bound that a left side reached: near 1 the bound is sharp, and under 0.1 the check is weak. An identity has none. A counterexample that was found anew came from random instances, without the stored one.",
     );
     rows.fold(table, Table::row)
 }
 
-fn ratio(report: &ClaimReport) -> String {
-    match report.tightest_ratio {
-        Some(ratio) if (1e-3..1e3).contains(&ratio) => format!("{ratio:.4}"),
-        Some(ratio) => format!("{ratio:.1e}"),
-        None => "none".into(),
+fn ratio(ratio: f64) -> String {
+    if (1e-3..1e3).contains(&ratio) { format!("{ratio:.4}") } else { format!("{ratio:.1e}") }
+}
+
+fn tightest(report: &ClaimReport) -> Text {
+    let text = Text::plain(report.tightest_ratio.map_or_else(|| "none".into(), ratio));
+    if report.weak { text + " " + Text::badge("weak check", Tone::Caution) } else { text }
+}
+
+/// The tightest ratio, and that of each inequality if there are several.
+fn ratios(report: &ClaimReport) -> Text {
+    let each = report.parts.iter().map(|it| format!("{}: {}", it.part, ratio(it.tightest_ratio)));
+    match report.parts.len() {
+        0 | 1 => tightest(report),
+        _ => tightest(report) + Text::detail(each.collect::<Vec<_>>().join("; ")),
     }
 }
 
@@ -136,13 +156,36 @@ fn with_claim(page: Page, (claim, report): &Checked) -> Page {
             entries.push(("Shrunk instance", Text::code(instance.to_string())));
         }
     }
-    let ClaimReport { cases, discarded, comparisons, .. } = report;
+    if report.verdict == Verdict::Corrected {
+        entries.push(("Found anew", refutation(report)));
+    }
+    let ClaimReport { cases, discarded, comparisons, searched, .. } = report;
     let checked = format!(
-        "{cases} cases, {discarded} discarded, {comparisons} comparisons. Tightest ratio: {}.",
-        ratio(report)
+        "{cases} random cases, with {discarded} discarded and {comparisons} comparisons, then {searched} instances of the search."
     );
-    entries.extend([("Checked on", checked.into()), ("Remark", Text::markup(&claim.remark))]);
-    page.definitions(entries.into_iter().filter(|(_, text)| *text != Text::default()))
+    entries.extend([
+        ("Checked on", checked.into()),
+        ("Tightest ratio", ratios(report)),
+        ("Remark", Text::markup(&claim.remark)),
+        ("Code", Text::code(claim.code())),
+    ]);
+    page = page.definitions(entries.into_iter().filter(|(_, text)| *text != Text::default()));
+    let Some(saved) = report.saved_counterexample() else { return page };
+    let name = saved_name(&saved);
+    let replay = command::replay(&format!("{}/{name}", page.stem()));
+    let how = if papers().iter().any(|paper| paper.id == claim.paper()) {
+        Text::plain("The shrunk instance. In the report's folder, run ") + Text::code(replay)
+    } else {
+        Text::markup("The shrunk instance, for `SavedCounterexample::replay`.")
+    };
+    page.attachment(name, saved.to_json(), how)
+}
+
+fn refutation(report: &ClaimReport) -> Text {
+    match &report.refutation {
+        Some(found) => Text::plain(format!("From random instances alone, {}", found.violation)),
+        None => "No: the random instances of this run did not refute it.".into(),
+    }
 }
 
 fn correction_entries(correction: &Correction) -> [(&'static str, Text); 3] {

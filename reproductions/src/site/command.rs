@@ -20,6 +20,11 @@ pub(super) fn verify(verification: &Verification, papers: &[&CheckedPaper<'_>]) 
     format!("proxnet verify {} --cases {cases} --seed {seed}", ids.collect::<Vec<_>>().join(" "))
 }
 
+/// The command that replays a saved counterexample.
+pub(super) fn replay(path: &str) -> String {
+    format!("proxnet verify --replay {}", quoted(path))
+}
+
 /// The command that runs these experiments again.
 pub(super) fn reproduce(ids: &[&str], options: &Options) -> String {
     let Options { scale, seed, .. } = options;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use proxnet_theory::{Claim, ClaimReport, Paper, papers};
+use proxnet_theory::{Claim, ClaimReport, Paper, SavedCounterexample, papers};
 
 pub(super) type Checked = (Claim, ClaimReport);
 
@@ -17,6 +17,13 @@ impl Verification {
     /// Each claim with what [`Claim::check`] gave for these `cases` and this `seed`.
     pub fn new(cases: u32, seed: u64, checked: Vec<(Claim, ClaimReport)>) -> Self {
         Self { cases, seed, checked }
+    }
+
+    /// Where [`write_site`](crate::write_site) saves the violation or refutation that the check of
+    /// the claim `id` found, relative to the output folder.
+    pub fn counterexample_path(&self, id: &str) -> Option<String> {
+        let (claim, report) = self.checked.iter().find(|(claim, _)| claim.id == id)?;
+        Some(format!("{}/{}", stem(claim.paper()), saved_name(&report.saved_counterexample()?)))
     }
 
     /// The claims of each paper, in order of first appearance.
@@ -34,6 +41,21 @@ impl Verification {
         }
         groups
     }
+}
+
+fn stem(paper: &str) -> String {
+    format!("{paper}/claims")
+}
+
+/// A file name that any system takes, and that no other claim of the paper shares.
+pub(super) fn saved_name(saved: &SavedCounterexample) -> String {
+    let name = saved.claim.split_once('/').map_or("", |(_, name)| name);
+    let spelled = name.bytes().map(|byte| match byte {
+        b'a'..=b'z' | b'0'..=b'9' | b'-' | b'.' => char::from(byte).to_string(),
+        _ => format!("_{byte:02x}"),
+    });
+    let kind = if saved.printed { "refutation" } else { "violation" };
+    format!("{kind}-{}.json", spelled.collect::<String>())
 }
 
 impl fmt::Debug for Verification {
@@ -59,7 +81,7 @@ impl CheckedPaper<'_> {
     }
 
     pub fn stem(&self) -> String {
-        format!("{}/claims", self.id)
+        stem(self.id)
     }
 
     /// Whether no claim of the paper was left out.

@@ -8,8 +8,8 @@ pub(crate) const MAX_AGENTS: usize = 7;
 
 pub(crate) fn graphs() -> impl Strategy<Value = Graph> {
     let node = || 0..MAX_AGENTS;
-    (2..=MAX_AGENTS, 0..8, vec(node(), MAX_AGENTS), vec((node(), node()), 0..6)).prop_map(
-        |(n, shape, parents, chords)| {
+    (2..=MAX_AGENTS, 0..8, vec(node(), MAX_AGENTS), 0..6_usize, vec((node(), node()), 5)).prop_map(
+        |(n, shape, parents, count, chords)| {
             match shape {
                 0 => Graph::path(n),
                 1 => Graph::ring(n),
@@ -21,7 +21,11 @@ pub(crate) fn graphs() -> impl Strategy<Value = Graph> {
                     Graph::undirected(
                         n,
                         tree.chain(
-                            chords.into_iter().map(|(i, j)| (i % n, j % n)).filter(|(i, j)| i != j),
+                            chords
+                                .into_iter()
+                                .take(count)
+                                .map(|(i, j)| (i % n, j % n))
+                                .filter(|(i, j)| i != j),
                         ),
                     )
                 }

@@ -10,7 +10,7 @@ use proxnet_solvers::problem::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::{MAX_AGENTS, MAX_DIMENSION, entries, magnitudes, matrix_of};
+use super::{MAX_AGENTS, MAX_DIMENSION, entries, magnitudes, matrix_of, one_of};
 
 /// One agent's f_i.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -70,15 +70,15 @@ pub(super) fn families() -> impl Strategy<Value = Family> {
     let losses =
         select(&[RowLoss::Sigmoid, RowLoss::Tanh, RowLoss::Logistic, RowLoss::LeastSquares][..]);
     let draws = (
-        vec(prop_oneof![2 => sign(), 1 => entries(1)], MAX_DIMENSION),
-        vec(vec(entries(2), MAX_DIMENSION), 2..=4),
+        vec(one_of![2 => sign(), 1 => entries(1)], MAX_DIMENSION),
+        (2..=4_usize, vec(vec(entries(2), MAX_DIMENSION), 4)),
         losses,
         vec(sign(), 4),
         any::<bool>(),
     )
-        .prop_map(|(eigenvalues, vectors, loss, labels, penalised)| Draws {
+        .prop_map(|(eigenvalues, (rows, vectors), loss, labels, penalised)| Draws {
             eigenvalues,
-            vectors,
+            vectors: vectors[..rows].to_vec(),
             loss,
             labels,
             penalised,

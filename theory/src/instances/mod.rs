@@ -2,6 +2,7 @@
 //!
 //! Numbers lie on decimal grids and shrink toward 0 or 1, so a shrunk instance can be read.
 
+mod choices;
 mod graphs;
 mod losses;
 
@@ -13,6 +14,8 @@ use proxnet_solvers::network::Graph;
 use proxnet_solvers::problem::Problem;
 use serde::{Deserialize, Serialize};
 
+pub use choices::either;
+pub(crate) use choices::{one_of, optional};
 pub(crate) use graphs::{MAX_AGENTS, graphs, regular_graphs};
 use losses::LocalFunction;
 
@@ -70,6 +73,13 @@ impl Setting {
     /// The same with every agent starting where agent 0 does.
     pub(crate) fn with_common_start(self) -> Self {
         Self { start: vec![self.start[0].clone(); self.start.len()], ..self }
+    }
+
+    /// The first `agents` functions and starts of a setting without edges.
+    pub(crate) fn truncated(mut self, agents: usize) -> Self {
+        self.functions.truncate(agents);
+        self.start.truncate(agents);
+        self
     }
 
     /// Agent i holds q x²/2 + c x and starts at x, for `agents[i]` = (q, c, x).

@@ -25,15 +25,21 @@ impl Fork<'_> {
         self.before.potential() - self.expected(|next| next.potential())
     }
 
+    /// D = E‖z⁺ − z‖²/β.
+    pub fn movement(&self) -> Rounded {
+        self.expected(|next| (&next.z - &self.before.z).norm_squared()) / self.before.step()
+    }
+
+    /// A = Σ ‖e_i‖²/η_i.
+    pub fn memory(&self) -> Rounded {
+        self.before.sum_over_agents(|agent| agent.memory_error().norm_squared() / agent.block.eta)
+    }
+
     /// (2.12).
     pub fn lemma_2_1(&self, evidence: &mut Evidence) {
-        let now = &self.before;
-        let moved = self.expected(|next| (&next.z - &now.z).norm_squared()) / (8.0 * now.step());
-        let memory = now
-            .sum_over_agents(|agent| agent.memory_error().norm_squared() / (2.0 * agent.block.eta));
         evidence.at(self.iteration).at_most(
             "descent of Q",
-            moved + memory,
+            self.movement() / 8.0 + self.memory() / 2.0,
             self.potential_decrease(),
         );
     }

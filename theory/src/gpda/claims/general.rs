@@ -14,7 +14,7 @@ use super::Algorithm;
 use crate::gpda::gram::Gram;
 use crate::gpda::system::{Operators, System};
 use crate::gpda::{Constants, Linearisation};
-use crate::instances::{MAX_AGENTS, entries, graphs, magnitudes, matrix_of};
+use crate::instances::{MAX_AGENTS, entries, graphs, magnitudes, matrix_of, one_of};
 use crate::{Rounded, RoundedMatrix};
 
 const MAX_VARIABLES: usize = MAX_AGENTS;
@@ -257,8 +257,7 @@ fn symmetric(eigenvalues: &[f64], axis: &[f64], split: usize) -> DMatrix<f64> {
 /// 2 to 7 variables, with L from about 1e-3 to 1e2 and eigenvalues of q often at both extremes.
 pub(super) fn generals(algorithm: Algorithm) -> impl Strategy<Value = General> {
     let vector = |length| vec(entries(2), length);
-    let eigenvalues =
-        vec(prop_oneof![2 => select(&[1.0, -1.0][..]), 1 => entries(1)], MAX_VARIABLES);
+    let eigenvalues = vec(one_of![2 => select(&[1.0, -1.0][..]), 1 => entries(1)], MAX_VARIABLES);
     let function = (
         eigenvalues,
         vector(MAX_VARIABLES),

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::problems::{Instance, MAX_AGENTS, instances};
-use crate::instances::{magnitudes, margins};
+use crate::instances::{magnitudes, margins, one_of, optional};
 use crate::nestt::proved_eta_scale;
 use crate::nestt::trajectory::{Fork, Trajectory};
 use crate::{Evidence, Property};
@@ -133,7 +133,7 @@ fn normalised(weights: &[f64]) -> Vec<f64> {
 
 /// Picks of any number of agents, once taken modulo that number. Some paths starve an agent.
 pub(super) fn paths() -> impl Strategy<Value = Vec<usize>> {
-    prop_oneof![vec(0..60_usize, STEPS), vec(prop_oneof![5 => Just(0), 1 => 0..60_usize], STEPS)]
+    one_of![vec(0..60_usize, STEPS), vec(one_of![5 => Just(0), 1 => 0..60_usize], STEPS)]
 }
 
 pub(super) fn weights() -> impl Strategy<Value = Vec<f64>> {
@@ -142,7 +142,7 @@ pub(super) fn weights() -> impl Strategy<Value = Vec<f64>> {
 
 /// (2.11), for any sampling or for the one that makes it tight for every agent.
 pub(super) fn condition_2_11() -> impl Strategy<Value = Case> {
-    (instances(), proptest::option::of(weights()), margins(), paths()).prop_map(
+    (instances(), optional(weights()), margins(), paths()).prop_map(
         |(instance, weights, margin, picks)| match weights {
             Some(weights) => Case::tied(instance, &weights, 9.0 * margin, &picks),
             None => Case::by_square_roots(instance, 9.0 * margin, &picks),
@@ -158,7 +158,7 @@ pub(super) fn condition_2_14() -> impl Strategy<Value = Case> {
 
 /// Assumption A and c_i < 0, with α_i from 0.1 to 30 and any sampling.
 pub(super) fn negative_c() -> impl Strategy<Value = Case> {
-    let agents = vec((prop_oneof![Just(1.0), magnitudes(-1.0, 1.5)], margins()), MAX_AGENTS);
+    let agents = vec((one_of![Just(1.0), magnitudes(-1.0, 1.5)], margins()), MAX_AGENTS);
     (instances(), agents, weights(), paths()).prop_map(|(instance, agents, weights, picks)| {
         let (eta, alpha) = instance.with_sum(|sum| {
             let each = sum.constants().zip(agents);

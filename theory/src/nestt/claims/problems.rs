@@ -12,7 +12,7 @@ use proxnet_solvers::problem::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::instances::{entries, magnitudes, matrix_of};
+use crate::instances::{entries, magnitudes, matrix_of, one_of, optional};
 use crate::nestt::coverage::least_curvature;
 
 pub(super) const MAX_AGENTS: usize = 5;
@@ -122,7 +122,7 @@ fn signs() -> impl Strategy<Value = f64> {
 
 /// Indefinite quadratics with l_i = `scale` to 100 `scale`, often with both eigenvalues at ±l_i.
 fn quadratics(dimension: usize, scale: f64) -> impl Strategy<Value = Component> {
-    let second = prop_oneof![signs(), entries(1)];
+    let second = one_of![signs(), entries(1)];
     (magnitudes(0.0, 2.0), signs(), second, entries(2), vec(entries(2), dimension)).prop_map(
         move |(size, first, second, angle, c)| {
             let turn = Rotation2::new(if dimension == 1 { 0.0 } else { angle }).into_inner();
@@ -161,7 +161,7 @@ fn l1_balls() -> impl Strategy<Value = Constraint> {
 pub(super) fn instances() -> impl Strategy<Value = Instance> {
     let smooth = (1..=2_usize, magnitudes(-3.0, 1.0)).prop_flat_map(|(d, scale)| {
         let agents = || 1..=MAX_AGENTS;
-        let mixed = prop_oneof![quadratics(d, scale), rows(d, scale)];
+        let mixed = one_of![quadratics(d, scale), rows(d, scale)];
         let components = prop_oneof![
             2 => vec(quadratics(d, scale), agents()),
             1 => vec(rows(d, scale), agents()),
@@ -169,7 +169,7 @@ pub(super) fn instances() -> impl Strategy<Value = Instance> {
         ];
         (components, vec(entries(2), d))
     });
-    let constraints = proptest::option::of(prop_oneof![boxes(), l1_balls()]);
+    let constraints = optional(one_of![boxes(), l1_balls()]);
     (smooth, constraints, 0..6, magnitudes(-1.5, 0.0)).prop_map(
         |((components, start), constraint, kind, share)| {
             let instance = Instance::plain(components, constraint, &start);
@@ -191,7 +191,7 @@ pub(super) fn strongly_convex_instances() -> impl Strategy<Value = Instance> {
     let smooth = (1..=2_usize, magnitudes(-3.0, 1.0)).prop_flat_map(|(d, scale)| {
         (vec(quadratics(d, scale), 1..=MAX_AGENTS), vec(entries(2), d))
     });
-    (smooth, prop_oneof![boxes(), l1_balls()], magnitudes(-3.0, 0.0)).prop_map(
+    (smooth, one_of![boxes(), l1_balls()], magnitudes(-3.0, 0.0)).prop_map(
         |((components, start), set, share)| {
             let mut instance = Instance::plain(components, Some(set), &start);
             let total = instance.total_lipschitz();

@@ -39,6 +39,11 @@ pub(super) fn targets(weights: impl Strategy<Value = (f64, f64)>) -> impl Strate
 impl Target {
     /// The run with γ = min(τ/β₀, `share` × accuracy/(2P̄)) and β = ρ, for a P̄ that bounds its P_c⁰.
     pub fn case(&self, share: f64) -> Result<Case, Error> {
+        self.case_and_bound(share).map(|(case, _)| case)
+    }
+
+    /// The same with its P̄.
+    pub fn case_and_bound(&self, share: f64) -> Result<(Case, f64), Error> {
         let mut bound = 0.0;
         for _ in 0..MAX_DOUBLINGS {
             let rho = self.least_beta.max(2.0 * self.tau * bound / (share * self.accuracy));
@@ -51,7 +56,7 @@ impl Target {
                 }
             })?;
             if needed <= bound {
-                return Ok(case);
+                return Ok((case, bound));
             }
             bound = needed.max(2.0 * bound);
         }

@@ -7,7 +7,7 @@ use proxnet_solvers::{Error, Schedule};
 use serde::{Deserialize, Serialize};
 
 use super::problems::{Instance, instances};
-use crate::instances::{magnitudes, margins};
+use crate::instances::{magnitudes, margins, one_of};
 use crate::pprox_pda::trajectory::Trajectory;
 use crate::{Evidence, Property};
 
@@ -107,7 +107,7 @@ pub(super) fn taus() -> impl Strategy<Value = f64> {
 
 /// Half of them 1.
 pub(super) fn ratios(low: f64, high: f64) -> impl Strategy<Value = f64> {
-    prop_oneof![Just(1.0), magnitudes(low, high)]
+    one_of![Just(1.0), magnitudes(low, high)]
 }
 
 /// ρ from L/2 to 1000 L, β on both sides of it, and any τ and c.

@@ -31,8 +31,8 @@ pub(super) fn claims() -> Vec<Claim> {
         Claim::new("pprox-pda/lemma-5", "The duals are bounded", with_initial_bound(|| long_runs(feasible_starts()), lemma_5))
             .source("Lemma 5, (51)")
             .hypotheses(FEASIBLE_START)
-            .statement(r"\frac{\gamma(1-\tau)}{2}\|\lambda^r\|^2 \le P_c^0 \quad \text{for every } r")
-            .remark("It is checked at every iterate of whole runs. The bound is loose; `pprox-pda/dual-bound` is the sharper test."),
+            .statement(r"\frac{\gamma(1-\tau)}{2}\|\lambda^r\|^2 \le P^1 - F_{\mathrm{low}} \le P_c^0 \quad \text{for every } r")
+            .remark("It is checked at every iterate of whole runs. The printed bound is loose, so we add the middle term, which is ours."),
         Claim::new("pprox-pda/dual-bound", "A sharper bound on the duals", from_step(0, || long_runs(proved_parameters()), |run, c, evidence| run.dual_bound(c, evidence)))
             .source("Ours, from (I)")
             .hypotheses(r"Assumption A, (33) and $\lambda^0 = 0$. The start need not be feasible.")
@@ -116,10 +116,12 @@ fn lemma_4(run: &Trajectory<'_>, _: f64, evidence: &mut Evidence) {
     evidence.at_most("first step", run.beta() / 2.0 * d_2, d_4 + 1.5 * run.lipschitz() * d_2);
 }
 
-fn lemma_5(run: &Trajectory<'_>, _: f64, bound: Rounded, evidence: &mut Evidence) {
+fn lemma_5(run: &Trajectory<'_>, c: f64, bound: Rounded, evidence: &mut Evidence) {
     let now = &run.current;
     let weight = now.values.gamma * (1.0 - now.values.tau()) / 2.0;
-    evidence.at_most("the dual", weight * now.dual.norm_squared(), bound);
+    let (dual, first) = (weight * now.dual.norm_squared(), run.potential(&run.first, c));
+    evidence.at_most("the dual", dual, bound);
+    evidence.at_most("the dual against the first potential", dual, first - run.lowest);
 }
 
 /// τ = 1/2, c = 2, β > 11L and ρ ≥ β, which (58) allows.

@@ -16,7 +16,7 @@ use proxnet_solvers::problem::{
 use serde::{Deserialize, Serialize};
 use sprs::CsMat;
 
-use crate::instances::{MAX_AGENTS, Setting, entries, magnitudes, matrix_of, settings};
+use crate::instances::{MAX_AGENTS, Setting, entries, magnitudes, matrix_of, one_of, settings};
 use crate::pprox_pda::formulation::{Formulation, Terms, for_each_block};
 
 const MAX_VARIABLES: usize = 4;
@@ -144,11 +144,11 @@ fn sparse(dense: &DMatrix<f64>) -> CsMat<f64> {
 /// Boxes and balls with 0 inside, some so large that they are rarely met; `l1` in units of L.
 fn terms() -> impl Strategy<Value = Term> {
     let size = || magnitudes(-0.5, 1.0);
-    let set = prop_oneof![
+    let set = one_of![
         (size(), size()).prop_map(|(below, upper)| Constraint::Box { lower: -below, upper }),
         size().prop_map(|radius| Constraint::Ball { radius }),
     ];
-    (prop_oneof![Just(0.0), magnitudes(-2.0, 0.0)], set).prop_map(|(l1, set)| Term { l1, set })
+    (one_of![Just(0.0), magnitudes(-2.0, 0.0)], set).prop_map(|(l1, set)| Term { l1, set })
 }
 
 pub(super) fn networks(
@@ -214,6 +214,6 @@ pub(super) fn subspaces(from_zero: bool) -> impl Strategy<Value = Instance> {
 
 /// Every form, with x⁰ in X; if `feasible`, also with Ax⁰ = b.
 pub(super) fn instances(feasible: bool) -> impl Strategy<Value = Instance> {
-    let slack = prop_oneof![2 => Just(None), 1 => magnitudes(-2.0, 0.0).prop_map(Some)];
+    let slack = one_of![2 => Just(None), 1 => magnitudes(-2.0, 0.0).prop_map(Some)];
     prop_oneof![4 => general(feasible), 3 => networks(feasible, slack), 1 => subspaces(false)]
 }

@@ -31,8 +31,8 @@ pub(super) fn claims() -> Vec<Claim> {
         Claim::new("pprox-pda/eq-64", "The least gap falls as 1/R", along_runs(least_gap))
             .source("(64)")
             .hypotheses(FEASIBLE_START)
-            .statement(r"\min_{1 \le r \le R} G^r \le \frac{V (P_c^0 + (1-\tau)^2 d_4)}{R}")
-            .remark("$V$ is that of the repaired (62)."),
+            .statement(r"\min_{1 \le r \le R} G^r \le \frac{1}{R}\sum_{r=1}^{R} G^r \le \frac{V (P^1 - P^{R+1})}{R} \le \frac{V (P_c^0 + (1-\tau)^2 d_4)}{R}")
+            .remark("$V$ is that of the repaired (62). The printed ends are far apart, so we also check the middle step, which is the sum of (63)."),
         Claim::new("pprox-pda/eq-65", "From the gap to stationarity", along_runs(stationarity))
             .source("(65)")
             .hypotheses(FEASIBLE_START)
@@ -47,8 +47,8 @@ pub(super) fn claims() -> Vec<Claim> {
             .source("Corollary 2")
             .hypotheses(format!(r"{FEASIBLE_START} {FIXED_B} For a given $\theta$, $\gamma = \min\left(\tau/\beta_0,\ \theta(1-\tau)/(2\bar{{P}})\right)$, where $\beta_0 > (3 + 4c)L$."))
             .limit(r"$Q^r$ falls below $5\theta$ within $O(1/\theta^2)$ iterations.")
-            .statement(r"\min_{1 \le r \le R} Q^r \le 5 \max\left(\theta,\ \frac{V (P_c^0 + (1-\tau)^2 d_4)}{R}\right)")
-            .remark(format!(r"{WHY_FIXED_B} This is a weak check: the constants are very loose, and with $\beta = \rho$ the step $1/\beta$ of the prox-gradient in $Q^r$ shrinks with $\theta$.")),
+            .statement(r"\min_{1 \le r \le R} Q^r \le 5 \max\left(\theta,\ \frac{V (P_c^0 + (1-\tau)^2 d_4)}{R}\right), \qquad \|e^r\|^2 \le \theta(1-\tau)\frac{P^1 - F_{\mathrm{low}}}{\bar{P}}")
+            .remark(format!(r"{WHY_FIXED_B} The first inequality alone would pass a wrong $\gamma$: its constants are very loose, and with $\beta = \rho$ the step $1/\beta$ of the prox-gradient in $Q^r$ shrinks with $\theta$. The second, which is ours, is what this $\gamma$ is chosen for, by `pprox-pda/dual-bound`.")),
     ]
 }
 
@@ -61,6 +61,8 @@ struct Rate<'a> {
     q: Rounded,
     /// The least G and Q since r = 1; absent at r = 0.
     least: Option<[Rounded; 2]>,
+    /// The sum of G since r = 1.
+    total: Rounded,
 }
 
 fn along_runs(statement: fn(&Rate<'_>, &mut Evidence)) -> Property {
@@ -74,7 +76,7 @@ fn follow(
     evidence: &mut Evidence,
     statement: impl Fn(&Rate<'_>, &mut Evidence),
 ) -> Result<(), Error> {
-    let (mut spectra, mut least) = (None, None::<[Rounded; 2]>);
+    let (mut spectra, mut least, mut total) = (None, None::<[Rounded; 2]>, Rounded::default());
     case.run(|run| {
         let Trajectory { formulation, previous, current, .. } = run;
         let force = &previous.gradient + &previous.dual.combined_by(&formulation.transposed);
@@ -83,11 +85,15 @@ fn follow(
         let g = gradient + current.dual_step.norm_squared() / current.values.rho.powi(2);
         let q = gradient + previous.residual.norm_squared();
         if run.step_index() >= 1 {
+            total = total + g;
             let smaller = |a: Rounded, b: Rounded| if a.value() < b.value() { a } else { b };
             least = Some(least.map_or([g, q], |[a, b]| [smaller(a, g), smaller(b, q)]));
         }
         let spectra = *spectra.get_or_insert_with(|| Spectra::of(run));
-        statement(&Rate { run, c: case.c, spectra, g, q, least }, evidence.at(run.step_index()));
+        statement(
+            &Rate { run, c: case.c, spectra, g, q, least, total },
+            evidence.at(run.step_index()),
+        );
     })
 }
 
@@ -146,6 +152,9 @@ fn gap_bound(rate: &Rate<'_>, evidence: &mut Evidence) {
 fn least_gap(rate: &Rate<'_>, evidence: &mut Evidence) {
     if let Some([g, _]) = rate.least {
         evidence.at_most("least gap", g, rate.promised_gap());
+        let Rate { run, c, .. } = *rate;
+        let decrease = run.potential(&run.first, c) - run.potential(&run.current, c);
+        evidence.at_most("sum of the gaps", rate.total, rate.v() * decrease);
     }
 }
 
@@ -163,7 +172,20 @@ fn any_targets() -> impl Strategy<Value = Target> {
 }
 
 fn corollary_2(target: &Target, evidence: &mut Evidence) -> Result<(), Error> {
-    follow(&target.case(1.0 - target.tau)?, evidence, |rate, evidence| {
+    reaches(target, 1.0 - target.tau, evidence)
+}
+
+/// Corollary 2's conclusions, on the run whose γ has this `share` in place of 1 − τ.
+fn reaches(target: &Target, share: f64, evidence: &mut Evidence) -> Result<(), Error> {
+    let (case, bound) = target.case_and_bound(share)?;
+    follow(&case, evidence, |rate, evidence| {
+        let Rate { run, c, .. } = *rate;
+        let budget = run.potential(&run.first, c) - run.lowest;
+        evidence.at_most(
+            "the residual",
+            bound * run.current.residual.norm_squared(),
+            target.accuracy * (1.0 - target.tau) * budget,
+        );
         if let Some([_, q]) = rate.least {
             let accuracy = target.accuracy.max(at_worst(rate.promised_gap()));
             evidence.at_most("least stationarity", q, 5.0 * accuracy);
@@ -176,4 +198,14 @@ fn sloping_triangle() -> Case {
     let terms = vec![Term::UNIT_BOX; 3];
     let instance = Instance::Network { setting, terms, slack: None, agreed: true };
     Case::constant(instance, [10.0, 10.0, 0.5], 2.0).lasting(1)
+}
+
+#[cfg(test)]
+#[test]
+fn corollary_2_fails_with_a_gamma_that_is_too_large() {
+    let check = |target: &Target, evidence: &mut Evidence| {
+        reaches(target, 4.0 * (1.0 - target.tau), evidence)
+    };
+    let report = Claim::new("test/gamma", "", Property::new(any_targets, check)).check(300, 1);
+    assert!(report.counterexample.is_some_and(|found| found.violation.is_decisive()));
 }

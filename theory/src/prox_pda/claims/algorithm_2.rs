@@ -11,7 +11,7 @@ use proxnet_solvers::problem::Factorisation;
 use proxnet_solvers::run::Solver;
 use serde::{Deserialize, Serialize};
 
-use crate::instances::{MAX_AGENTS, entries, graphs, magnitudes, margins, matrix_of};
+use crate::instances::{MAX_AGENTS, entries, graphs, magnitudes, margins, matrix_of, one_of};
 use crate::prox_pda::{FactorisationConstants, FactorisationTrajectory, factorisation_potential};
 use crate::{Claim, Evidence, Property, Rounded, RoundedMatrix};
 
@@ -94,11 +94,8 @@ impl Case {
 
 fn any_parameters() -> impl Strategy<Value = Case> {
     let agents = vec((vec(vec(entries(2), 3), 2), vec(entries(2), 6)), MAX_AGENTS);
-    let weights = (
-        magnitudes(-2.0, 0.0),
-        magnitudes(-1.0, 2.0),
-        prop_oneof![Just(0.0), magnitudes(-2.0, 0.0)],
-    );
+    let weights =
+        (magnitudes(-2.0, 0.0), magnitudes(-1.0, 2.0), one_of![Just(0.0), magnitudes(-2.0, 0.0)]);
     let parameters = (magnitudes(-1.0, 3.0), magnitudes(-1.0, 2.0), magnitudes(-1.0, 3.0));
     (graphs(), (1..=3_usize, 1..=2_usize, 1..=2_usize), agents, weights, parameters).prop_map(
         |(graph, (rows, atoms, columns), agents, (gamma, tau, sparsity), (beta, c, d))| {

@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use super::networks::{MAX_AGENTS, Matrices, any_networks};
 use super::penalties::{Shape, shapes};
-use crate::instances::{Setting, magnitudes, settings_on};
+use crate::instances::{Setting, magnitudes, one_of, optional, settings_on};
 use crate::sonata::iterate::{Analysis, Iterate};
 use crate::sonata::one_step::Step;
 use crate::{Evidence, Property};
@@ -159,12 +159,10 @@ pub(super) fn vector(entries: &[f64]) -> DMatrix<f64> {
 pub(super) fn instances(
     networks: impl Strategy<Value = Matrices>,
 ) -> impl Strategy<Value = (Matrices, Setting)> {
-    networks.prop_flat_map(|matrices| {
-        let nodes = Graph::undirected(matrices.agents(), []).expect("at least two agents");
-        let settings = (settings_on(Just(nodes), false), 0..3).prop_map(|(setting, start)| {
-            if start == 0 { setting.with_common_start() } else { setting }
-        });
-        (Just(matrices), settings)
+    let nodes = Graph::undirected(MAX_AGENTS, []).expect("at least two agents");
+    (networks, settings_on(Just(nodes), false), 0..3).prop_map(|(matrices, setting, start)| {
+        let setting = setting.truncated(matrices.agents());
+        (matrices, if start == 0 { setting.with_common_start() } else { setting })
     })
 }
 
@@ -184,8 +182,7 @@ fn constraints() -> impl Strategy<Value = Constraint> {
 /// ATC on `networks`, with any penalty, constraint and surrogate, τ from 0.3 to 100 times L_mx, and
 /// a constant or diminishing step that starts between 0.01 and 1.
 pub(super) fn cases_on(networks: impl Strategy<Value = Matrices>) -> impl Strategy<Value = Case> {
-    let penalties =
-        option::of((prop_oneof![1 => Just(Shape::L1), 3 => shapes()], magnitudes(-1.5, 0.5)));
+    let penalties = optional((one_of![1 => Just(Shape::L1), 3 => shapes()], magnitudes(-1.5, 0.5)));
     let steps = (magnitudes(-2.0, 0.0), 0..4).prop_map(|(first, rule)| match rule {
         0 => Schedule::Decay { first, mu: 0.5 }.into(),
         1 => StepSize::Power { scale: first, exponent: 0.6 },
@@ -195,7 +192,7 @@ pub(super) fn cases_on(networks: impl Strategy<Value = Matrices>) -> impl Strate
     (
         instances(networks),
         penalties,
-        option::of(constraints()),
+        optional(constraints()),
         surrogates,
         magnitudes(-0.5, 2.0),
         steps,

@@ -10,7 +10,7 @@ use proxnet_solvers::network::{Graph, Network, Weights};
 use serde::{Deserialize, Serialize};
 use sprs::TriMat;
 
-use crate::instances::matrix_of;
+use crate::instances::{matrix_of, one_of};
 use crate::sonata::contraction::digraph_amplification;
 use crate::sonata::{Contraction, Magnitude};
 use crate::{Rounded, RoundedMatrix};
@@ -70,10 +70,11 @@ impl Matrices {
 
 /// A cycle or a path through the agents plus chords, dealt out over a period of 1 to 3 graphs.
 fn dealt(directed: bool) -> impl Strategy<Value = (Network, u64)> {
-    let chords = vec((0..MAX_AGENTS, 0..MAX_AGENTS), 0..8);
-    let periods = prop_oneof![3 => Just(1), 2 => 2..=3_usize];
+    let chords = (0..8_usize, vec((0..MAX_AGENTS, 0..MAX_AGENTS), 7));
+    let periods = one_of![3 => Just(1), 2 => 2..=3_usize];
     (2..=MAX_AGENTS, chords, periods, vec(0..6_usize, 13)).prop_map(
-        move |(n, chords, period, slots)| {
+        move |(n, (count, chords), period, slots)| {
+            let chords = &chords[..count];
             let spine = (0..if directed { n } else { n - 1 }).map(|i| (i, (i + 1) % n));
             let edges =
                 spine.chain(chords.iter().map(|(i, j)| (i % n, j % n)).filter(|(i, j)| i != j));

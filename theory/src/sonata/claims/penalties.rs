@@ -6,7 +6,7 @@ use proxnet_solvers::problem::{Penalty, Sparsity};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use crate::instances::{entries, magnitudes, margins};
+use crate::instances::{entries, magnitudes, margins, one_of};
 use crate::{Claim, Correction, CorrectionKind, Evidence, Property, Rounded};
 
 /// The l1 norm, or a row of Table 2.
@@ -68,7 +68,7 @@ impl Shape {
 
 pub(super) fn shapes() -> impl Strategy<Value = Shape> {
     let theta = || magnitudes(-0.5, 1.0);
-    prop_oneof![
+    one_of![
         theta().prop_map(|theta| Shape::Exp { theta }),
         (margins(), magnitudes(-1.5, 0.0))
             .prop_map(|(theta, epsilon)| Shape::Lp { theta, epsilon }),

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::networks::{MAX_AGENTS, Matrices, Transitions, any_networks, doubly_stochastic};
-use crate::instances::{entries, magnitudes};
+use crate::instances::{entries, magnitudes, one_of};
 use crate::sonata::Contraction;
 use crate::sonata::contraction::{Digraph, confirm_assumptions};
 use crate::sonata::iterate::{disagreement, weighted_mean};
@@ -32,7 +32,7 @@ fn runs(
     unit_masses: bool,
 ) -> impl Strategy<Value = Run> {
     let inputs = vec(vec(entries(2), MAX_AGENTS), ROUNDS + 1);
-    let scales = prop_oneof![Just(0.0), magnitudes(-2.0, 1.0)];
+    let scales = one_of![Just(0.0), magnitudes(-2.0, 1.0)];
     (networks, vec(magnitudes(-3.0, 0.0), MAX_AGENTS), inputs, scales).prop_map(
         move |(matrices, shares, inputs, scale)| {
             let n = matrices.agents();
@@ -78,6 +78,8 @@ impl Run {
     ) -> Result<(), Error> {
         let mut consensus =
             PushSum::new(network, self.input(0))?.with_masses(self.masses.clone().into())?;
+        // Less than a window need not contract at all, which would hide how tight the rest is.
+        let window = confirm_assumptions(network)?;
         let (mut errors, mut size) = (Vec::new(), 0.0);
         for n in 0..=self.rounds() {
             if n > 0 {
@@ -90,7 +92,8 @@ impl Run {
             for k in 1..=n {
                 injected = injected + lambda(n + 1 - k, k - 1) * self.input(n + 1 - k).norm();
                 let bound = lambda(n - k, k) * errors[n - k] + injected;
-                evidence.at(n as u64).at_most("disagreement", errors[n], bound);
+                let part = if k < window { "within a window" } else { "disagreement" };
+                evidence.at(n as u64).at_most(part, errors[n], bound);
             }
         }
         Ok(())
@@ -107,11 +110,11 @@ pub(super) fn claims() -> Vec<Claim> {
     };
     let any_masses = || runs(any_networks(), false);
     vec![
-        Claim::new("sonata/proposition-1", "Push-sum keeps its masses bounded and forgets disagreement", Property::new(|| runs(any_networks(), true), proposition_1))
+        Claim::new("sonata/proposition-1", "Push-sum keeps its masses bounded and forgets disagreement", Property::new(any_masses, proposition_1))
             .source("Proposition 1, (8)–(10)")
             .hypotheses(r"Assumptions B–D, $I \ge 2$ and $\phi^0 = \mathbf{1}$.")
             .statement(r"\kappa^{T} \le \phi_i^n \le I - \kappa^{T}, \qquad \|e_x^n\| \le \lambda^k \|e_x^{n-k}\| + \sum_{t<k} \lambda^t \|\delta^{n-t}\|")
-            .remark(r"The paper has $\kappa^{2T}$, which our $\kappa^T$ implies. Our text of (9) has $\lambda^t$ outside the sum; we read it inside. On any run that can be computed, $\lambda^t$ is almost always its cap $\sqrt{2} I$, so `sonata/eq-23` and `sonata/remark-1` are the checks of decay.")
+            .remark(r"The paper has $\kappa^{2T}$, which our $\kappa^T$ implies. From any $\phi^0$, we also check that $\phi_i^n \ge I\kappa^T$ once $n \ge T$. Our text of (9) has $\lambda^t$ outside the sum; we read it inside. On any run that can be computed, $\lambda^t$ is almost always its cap $\sqrt{2} I$, so `sonata/eq-23` and `sonata/remark-1` are the checks of decay.")
             .corrected(
                 Correction::new(
                     CorrectionKind::UnstatedHypothesis,
@@ -162,9 +165,16 @@ fn masses_bounded(run: &Run, power: f64, evidence: &mut Evidence) -> Result<(), 
 }
 
 fn proposition_1(run: &Run, evidence: &mut Evidence) -> Result<(), Error> {
-    masses_bounded(run, 1.0, evidence)?;
     let network = run.matrices.network()?;
     let constants = digraph_constants(&network)?;
+    let floor = network.agents() as f64 * network.least_weight().powf(constants.diameter);
+    let masses = run.transitions(&network)?.masses;
+    for (n, masses) in masses.iter().enumerate().skip(constants.diameter as usize) {
+        let least = Rounded::from_terms(masses.min(), n + 1, 2.0 * masses.min());
+        evidence.at(n as u64).at_most("the least mass from any start", floor, least);
+    }
+    let run = Run { masses: vec![1.0; run.masses.len()], ..run.clone() };
+    masses_bounded(&run, 1.0, evidence)?;
     run.error_decay(&network, evidence, |_, t| constants.lambda(t).into())
 }
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::cases::{Case, atc_cases};
 use super::networks::measured;
-use crate::instances::{magnitudes, margins};
+use crate::instances::{magnitudes, margins, one_of};
 use crate::sonata::bounds::Smoothness;
 use crate::sonata::iterate::Analysis;
 use crate::sonata::potential::Windows;
@@ -43,7 +43,7 @@ pub(super) struct Windowed {
 
 /// Shares are mostly just below 1, where a bound is tested hardest.
 pub(super) fn windowed(may_diminish: bool) -> impl Strategy<Value = Windowed> {
-    let shares = prop_oneof![margins().prop_map(f64::recip), magnitudes(-3.0, -0.05)];
+    let shares = one_of![margins().prop_map(f64::recip), magnitudes(-3.0, -0.05)];
     (atc_cases(), any::<bool>(), shares, any::<bool>()).prop_map(
         move |(case, printed, share, diminishing)| Windowed {
             case,
