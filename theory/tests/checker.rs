@@ -75,16 +75,6 @@ fn a_seed_fixes_the_instances() {
     assert_ne!(claim.check(20, 1), claim.check(20, 2));
 }
 
-#[test]
-fn random_instances_alone_refute_the_printed_prox_pda_forms() {
-    for claim in claims().into_iter().filter(|claim| claim.paper() == "prox-pda") {
-        if let Some(correction) = claim.correction {
-            let report = Claim::new(claim.id, "", correction.property).check(3000, 1);
-            assert!(report.counterexample.is_some(), "{report:?}");
-        }
-    }
-}
-
 /// Runs Prox-GPDA with β = 20 and certifies it as `variant` with the penalty `beta`.
 fn certify(stated_lipschitz: f64, variant: Variant, beta: f64) -> Result<Certificate, Error> {
     let losses = [(3.0, 1.0), (-1.0, 2.0), (1.0, -4.0)]

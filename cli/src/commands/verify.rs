@@ -44,13 +44,12 @@ pub fn check(
 
     let mut example = None;
     for (index, (report, code)) in reports.iter().zip(codes).enumerate() {
-        let (entry, path) =
-            (&mut output.json["claims"][index], verification.counterexample_path(&report.id));
+        let entry = &mut output.json["claims"][index];
         entry["code"] = json!(code);
-        let command = path.map(|path| {
+        if let Some(path) = verification.counterexample_path(&report.id) {
             entry["replay_file"] = json!(path);
-            format!("proxnet verify --replay {}", out.join(path).display())
-        });
+        }
+        let command = verification.replay_command(&report.id, out);
         if let Some(surprise) = &report.surprise {
             note(format_args!("{} is not as recorded: {surprise}", report.id));
             command.iter().for_each(|command| note(format_args!("  to replay: {command}")));

@@ -1,6 +1,8 @@
 //! `proxnet verify`.
 
-use crate::{folder_with, proxnet_in};
+use serde_json::{Value, json};
+
+use crate::{folder_with, proxnet_in, read, root};
 
 #[test]
 fn verify_selects_by_id_and_follows_the_seed() {
@@ -20,4 +22,70 @@ fn verify_selects_by_id_and_follows_the_seed() {
     );
     assert_eq!(result, verify(1));
     assert_ne!(result, verify(2));
+}
+
+#[test]
+fn the_catalogue_is_complete_and_every_refutation_replays() {
+    let folder = folder_with(&[]);
+    let result = proxnet_in(folder.path(), "verify --cases 10 --out site --json").json(0);
+    let mut replayed = 0;
+    for claim in result["claims"].as_array().expect("claims") {
+        let text = |key: &str| claim[key].as_str().expect("a text");
+        let paper = text("id").split('/').next().expect("a paper");
+        let page = read(folder.path().join(format!("site/{paper}/claims.md")));
+        let heading = format!("· `{}`", text("id"));
+        let entry = page.split("\n## ").find(|entry| entry.contains(&heading)).expect("an entry");
+        let mut expected = vec![text("verdict"), text("code"), "Hypotheses", "Tightest ratio"];
+        if text("verdict") == "corrected" {
+            expected.extend(["As repaired", "Counterexample", "Measured violation", "Found anew"]);
+        }
+        assert!(expected.iter().all(|label| entry.contains(label)), "{entry}");
+        assert!(claim["searched"].is_u64() && claim["weak"].is_boolean());
+
+        if claim["refutation"].is_object() {
+            assert!(entry.contains(text("replay_file")));
+            let command = format!("verify --replay site/{} --json", text("replay_file"));
+            let replay = proxnet_in(folder.path(), &command).json(0);
+            assert_eq!(replay["violation"]["left"], claim["refutation"]["left"]);
+            assert_eq!(replay["reproduced"], true);
+            replayed += 1;
+        }
+    }
+    assert!(replayed >= 15);
+}
+
+/// The sample file with one field replaced.
+fn edited(key: &str, value: Value) -> String {
+    let sample = read(root().join("theory/tests/data/counterexample-1.json"));
+    let mut saved: Value = serde_json::from_str(&sample).expect("JSON");
+    *saved.pointer_mut(key).expect("a field") = value;
+    saved.to_string()
+}
+
+#[test]
+fn a_replay_that_is_not_as_recorded_exits_with_1() {
+    // This β is outside the repair's hypotheses, and the larger one is no counterexample.
+    for text in [edited("/printed", json!(false)), edited("/instance/beta/value", json!(99.0))] {
+        let folder = folder_with(&[("saved.json", &text)]);
+        let replay = proxnet_in(folder.path(), "verify --replay saved.json --json").json(1);
+        assert_eq!([&replay["as_recorded"], &replay["reproduced"]], [false, false]);
+    }
+}
+
+#[test]
+fn a_bad_replay_file_is_named_with_the_cause() {
+    for (text, cause) in [
+        (edited("/printed", json!(true))[..60].to_owned(), "damaged"),
+        ("[1]".into(), "not a saved counterexample"),
+        (edited("/format_version", json!(2)), "upgrade"),
+        (edited("/claim", json!("prox-pda/eq-144")), "did you mean `prox-pda/eq-14`"),
+        (edited("/claim", json!("prox-pda/lemma-1")), "no printed form"),
+        (edited("/instance", json!({})), "missing field"),
+        (edited("/instance/edges", json!([[0, 7]])), "cannot replay"),
+    ] {
+        let folder = folder_with(&[("saved.json", &text)]);
+        let run = proxnet_in(folder.path(), "verify --replay saved.json");
+        let named = run.stderr.contains("saved.json") && run.stderr.contains(cause);
+        assert!(run.status == Some(2) && named, "{}", run.stderr);
+    }
 }

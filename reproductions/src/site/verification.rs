@@ -1,8 +1,11 @@
 //! Checked claims, grouped for the report.
 
 use std::fmt;
+use std::path::Path;
 
 use proxnet_theory::{Claim, ClaimReport, Paper, SavedCounterexample, papers};
+
+use super::command;
 
 pub(super) type Checked = (Claim, ClaimReport);
 
@@ -24,6 +27,11 @@ impl Verification {
     pub fn counterexample_path(&self, id: &str) -> Option<String> {
         let (claim, report) = self.checked.iter().find(|(claim, _)| claim.id == id)?;
         Some(format!("{}/{}", stem(claim.paper()), saved_name(&report.saved_counterexample()?)))
+    }
+
+    /// The shell command that replays that file, for a site in `dir`.
+    pub fn replay_command(&self, id: &str, dir: &Path) -> Option<String> {
+        Some(command::replay(&dir.join(self.counterexample_path(id)?).to_string_lossy()))
     }
 
     /// The claims of each paper, in order of first appearance.

@@ -110,6 +110,24 @@ pub fn bounded_settings() -> impl Strategy<Value = Setting> {
     settings_on(graphs(), true)
 }
 
+/// Equal curvatures ±L, with the starts and the linear terms along the graph's slowest mode. Bounds
+/// that divide by σ are tightest there, and independent draws almost never line up so.
+pub(crate) fn slowest_modes() -> impl Strategy<Value = Setting> {
+    (graphs(), magnitudes(-3.0, 2.0), any::<bool>(), entries(2)).prop_map(
+        |(graph, lipschitz, concave, slope)| {
+            let mut laplacian = DMatrix::zeros(graph.nodes(), graph.nodes());
+            graph.laplacian().iter().for_each(|(&entry, position)| laplacian[position] = entry);
+            let mut modes = laplacian.symmetric_eigen();
+            let constant = modes.eigenvalues.imin();
+            modes.eigenvalues[constant] = f64::INFINITY;
+            let q = if concave { -lipschitz } else { lipschitz };
+            let mode = modes.eigenvectors.column(modes.eigenvalues.imin());
+            let agents: Vec<_> = mode.iter().map(|&x| (q, -slope * q * x, x)).collect();
+            Setting::scalar(graph.edges(), &agents)
+        },
+    )
+}
+
 pub(crate) fn settings_on(
     graphs: impl Strategy<Value = Graph>,
     bounded: bool,

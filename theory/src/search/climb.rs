@@ -5,14 +5,20 @@ use rand::RngExt;
 
 use super::tape::{self, LANDMARKS, Player};
 use super::{Hunt, Origin, Progress, Starts, Trial};
+use crate::property::Tree;
 
 /// An edit that changes nothing costs no check, so a climb may try this many for each check.
 const ATTEMPTS: u64 = 3;
+
+/// A smaller gain comes from the last digits of some number, and is not worth following.
+const GAIN: f64 = 1e-8;
 
 /// An instance on its way up.
 struct Climber {
     words: Vec<u32>,
     json: String,
+    /// See [`Player::ending`].
+    ending: u64,
     pressure: f64,
     /// The mean number of words in an edit. Most words of a small instance go unused, so this adapts
     /// until about one that matters is hit.
@@ -36,6 +42,7 @@ impl Hunt<'_, '_> {
         let enter = |(_, key): &(f64, tape::Key)| Climber {
             words: player.words_of(key),
             json: String::new(),
+            ending: 0,
             pressure: f64::NEG_INFINITY,
             breadth: 1.0,
         };
@@ -52,7 +59,7 @@ impl Hunt<'_, '_> {
         Ok(())
     }
 
-    /// Keeps each edit that is no worse, and repeats one that gains.
+    /// Keeps each edit that is no worse, and doubles one that gains.
     fn climb(
         &mut self,
         player: &mut Player<'_, '_>,
@@ -67,24 +74,30 @@ impl Hunt<'_, '_> {
             if self.findings.searched == end {
                 break;
             }
-            let words = planned.take().unwrap_or_else(|| climber.edited(self.rng));
-            let Some(tree) = player.play(&words) else { continue };
+            let mut words = planned.take().unwrap_or_else(|| climber.edited(self.rng));
+            let Some(mut tree) = player.play(&words) else { continue };
+            let mut ending = player.ending();
+            if ending != climber.ending
+                && let Some(aligned) = climber.aligned(player, &words)
+            {
+                (words, tree, ending) = (aligned.0, aligned.1, climber.ending);
+            }
             let candidate = tree.current();
             if candidate.json == climber.json {
                 climber.breadth = (1.3 * climber.breadth).min(words.len() as f64);
-                climber.words = words;
+                (climber.words, climber.ending) = (words, ending);
                 continue;
             }
             climber.breadth = (0.9 * climber.breadth).max(1.0);
             self.findings.searched += 1;
             let trial = self.note(Trial::of(candidate), || Origin::Edited(words.clone()))?;
             let pressure = trial.pressure(name);
-            if pressure > climber.pressure && words != climber.words {
-                let onward = |(&from, &to)| moved(to, f64::from(to) - f64::from(from));
+            if pressure > climber.pressure + GAIN && words != climber.words {
+                let onward = |(&from, &to)| moved(to, 2.0 * (f64::from(to) - f64::from(from)));
                 planned = Some(climber.words.iter().zip(&words).map(onward).collect());
             }
             if pressure >= climber.pressure {
-                (climber.words, climber.json, climber.pressure) = (words, trial.json, pressure);
+                *climber = Climber { words, json: trial.json, ending, pressure, ..*climber };
             }
         }
         Ok(())
@@ -111,6 +124,24 @@ impl Hunt<'_, '_> {
 }
 
 impl Climber {
+    /// An edit can make one draw read more or fewer words, as a real number's often does, which
+    /// scrambles all later draws. This looks for a shift of the later words that undoes that.
+    fn aligned<'a>(
+        &self,
+        player: &mut Player<'_, 'a>,
+        edited: &[u32],
+    ) -> Option<(Vec<u32>, Box<dyn Tree + 'a>)> {
+        let changes = (0..edited.len() - 2).filter(|&at| edited[at] != self.words[at]);
+        let mut shifts = changes.take(2).flat_map(|at| [-2, 2, -1, 1].map(|shift| (at, shift)));
+        shifts.find_map(|(at, shift): (usize, isize)| {
+            let mut words = edited.to_vec();
+            let later = &mut words[at + 1..];
+            later.rotate_right(shift.rem_euclid(later.len() as isize) as usize);
+            let tree = player.play(&words)?;
+            (player.ending() == self.ending).then_some((words, tree))
+        })
+    }
+
     /// Samplers map a word to its range in order, so a small step here is a small step there.
     fn edited(&self, rng: &mut ChaCha8Rng) -> Vec<u32> {
         let mut words = self.words.clone();

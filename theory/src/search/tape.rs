@@ -34,6 +34,9 @@ const RESERVE: usize = 4;
 /// The buffer is copied for each draw, which bounds its size.
 const BUFFER_BYTES: std::ops::RangeInclusive<usize> = 1 << 16..=1 << 22;
 
+/// Room for a draw to grow, and for the words that follow it.
+const SPARE_WORDS: usize = 8;
+
 /// More forks than any buffer can serve.
 const TOO_MANY_FORKS: u32 = 22;
 
@@ -78,6 +81,7 @@ pub(super) struct Player<'g, 'a> {
     buffer: Vec<u8>,
     words: usize,
     forks: u32,
+    next: u64,
 }
 
 impl<'g, 'a> Player<'g, 'a> {
@@ -91,11 +95,11 @@ impl<'g, 'a> Player<'g, 'a> {
         (bytes >= 4 && BUFFER_BYTES.contains(&length)).then(|| {
             let mut buffer = vec![0; length];
             rng.fill_bytes(&mut buffer);
-            Self { generator, buffer, words: bytes / 4, forks }
+            Self { generator, buffer, words: bytes / 4 + SPARE_WORDS, forks, next: 0 }
         })
     }
 
-    /// The words of the instance with this key, filled up to the length of the longest rehearsal.
+    /// The words of the instance with this key, filled up beyond the longest rehearsal.
     pub fn words_of(&self, key: &Key) -> Vec<u32> {
         let bytes = record(self.generator, key).0;
         let recorded = bytes.as_chunks().0.iter();
@@ -112,10 +116,15 @@ impl<'g, 'a> Player<'g, 'a> {
         let fuse = Fuse(Arc::new(AtomicI64::new(self.forks.into())));
         let mut runner = runner(RngAlgorithm::PassThrough, &self.buffer, Some(Box::new(fuse)));
         match catch_unwind(AssertUnwindSafe(|| (self.generator)(&mut runner))) {
-            Ok(tree) => tree.ok(),
+            Ok(tree) => tree.ok().inspect(|_| self.next = runner.rng().next_u64()),
             Err(panic) if panic.is::<Fuse>() => None,
             Err(panic) => resume_unwind(panic),
         }
+    }
+
+    /// The two words after the last instance that was played, which mark where it ended.
+    pub fn ending(&self) -> u64 {
+        self.next
     }
 }
 

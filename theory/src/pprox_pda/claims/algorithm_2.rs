@@ -1,7 +1,7 @@
 //! Section 3: increasing accuracy.
 
 use proptest::prelude::*;
-use proxnet_solvers::Error;
+use proxnet_solvers::{Error, Schedule};
 use serde_json::json;
 
 use super::cases::{Case, Spectra, from_step, ratios, taus};
@@ -25,10 +25,10 @@ pub(super) fn claims() -> Vec<Claim> {
                 Correction::new(
                     CorrectionKind::Error,
                     r"\frac{\tau}{2}\|\Delta\lambda\|^2 + \frac{\beta^r\rho^r}{2}\|w\|_M^2 \le W^r - W^{r+1} + \frac{C_1 (\gamma^{r+1})^2}{2}\|\lambda^{r+1}\|^2 + \frac{L\rho^r + D(L + \beta^{r+1}\|M\|)}{2}\|\Delta x\|_M^2",
-                    of_algorithm_2(1, late_schedules, printed_71),
+                    of_algorithm_2(1, || within_b3(late_schedules(), 1000), printed_71),
                     json!(Case::increasing(concave_free_variable(), [0.1, 2.0, 0.5], 1000).lasting(2)),
                 )
-                .example(r"The printed form, for large $r$, has the $M$-norm in the $L$ term of $W$ too. Take $A = [1, 0]$, $f = -x_2^2/2$, $\rho^r = 0.1r$ and $c_0 = 2$. Then $\lambda = 0$, so no $C_1$ helps, and while $x_2$ is inside $X$ the left side is larger by about $0.4\rho^r\|\Delta x\|^2$, however large $r$ is. The stored run starts at $\rho = 100$, and counts its steps from there.")
+                .example(r"The printed form, for large $r$, has the $M$-norm in the $L$ term of $W$ too. Take $A = [1, 0]$, $f = -x_2^2/2$, $\rho^r = 0.1r$ and $c_0 = 2$. Then $\lambda = 0$, so no $C_1$ helps, and while $x_2$ is inside $X$ the left side is larger by about $0.4\rho^r\|\Delta x\|^2$, however large $r$ is. The stored run starts at $\rho = 100$, and counts its steps from there. Random instances start after $r = 1000$, and take the $C_1$ of the repair.")
                 .consequence(REPAIRED_SKETCH),
             ),
         Claim::new("pprox-pda/eq-72", "Primal descent under a growing penalty", of_algorithm_2(0, any_schedules, |run, _, evidence| run.step_2(evidence)))
@@ -40,7 +40,7 @@ pub(super) fn claims() -> Vec<Claim> {
                 Correction::new(
                     CorrectionKind::Error,
                     r"\begin{aligned} \frac{\beta^{r+1} - 3L}{2}\|\Delta x\|^2 \le{}& U^r - U^{r+1} + D\frac{2\tau - 1}{2\tau}\left(\|\gamma^{r+1}\lambda^r\|^2 - \|\gamma^{r+2}\lambda^{r+1}\|^2\right) + \left(\frac{(1-\tau)(2-\tau)}{2\rho^{r+1}} + \frac{D(\gamma^{r+1})^2}{2\tau^2}\right)\|\Delta\lambda\|^2 \\ &+ \left(\frac{(1-\tau)(\gamma^{r+1} - \gamma^{r+2})}{2} + \frac{D(\gamma^{r+2})^2}{2} + D\frac{(\gamma^{r+1})^2 - (\gamma^{r+2})^2}{2\tau}\right)\|\lambda^{r+1}\|^2 \end{aligned}",
-                    of_algorithm_2(0, any_schedules, printed_72),
+                    of_algorithm_2(0, || within_b3(any_schedules(), 0), printed_72),
                     json!(Case::increasing(pinned_variable(), [1.0, 2.0, 0.5], 9).lasting(2)),
                 )
                 .example(r"Take $A = 1$, $b = 0$, $X = [-1, 1]$, $f = -100x$, $x^0 = 1$, $\tau = 1/2$ and $\rho^r = 9 + r$. Then $x$ stays at 1, $\lambda$ is 10 and then 16, and the inequality fails by $97/2178$ at $r = 1$.")
@@ -91,6 +91,15 @@ pub(super) fn any_schedules() -> impl Strategy<Value = Case> {
 /// ρ¹ is just past the threshold of the repaired (71), or up to 100 steps more.
 fn late_schedules() -> impl Strategy<Value = Case> {
     schedules(instances(false), |tau| Increasing::threshold(1.0, tau))
+}
+
+/// The paper's own B3, which has c₀ > 1, from `delay` steps later.
+fn within_b3(cases: impl Strategy<Value = Case>, delay: u64) -> impl Strategy<Value = Case> {
+    (cases, margins()).prop_map(move |(case, margin)| Case {
+        beta: Schedule::Linear { scale: margin * case.beta.first() },
+        offset: case.offset + delay,
+        ..case
+    })
 }
 
 /// c and D inside (70), and ρ¹ just past the threshold of the repaired (74).

@@ -1,6 +1,8 @@
 //! Sections 3 and 4.1: the step of Algorithm 1 and Lemmas 1 to 4.
 
-use super::cases::{Case, any_parameters, any_schedules, at_later_steps, printed_parameters};
+use super::cases::{
+    Case, any_parameters, any_schedules, at_later_steps, with_common_starts, with_slowest_modes,
+};
 use crate::prox_pda::Variant::{Exact, Linearised};
 use crate::{Claim, Correction, CorrectionKind, Evidence, Property};
 
@@ -23,7 +25,7 @@ pub(super) fn claims() -> Vec<Claim> {
             .source("Lemma 1, (8)")
             .hypotheses(HYPOTHESES)
             .statement(r"\frac{1}{\beta}\|\mu^{r+1} - \mu^r\|^2 \le k \|\Delta x\|^2 + \frac{2\beta}{\sigma} \|H w\|^2"),
-        Claim::new("prox-pda/lemma-2", "Change of the augmented Lagrangian", at_later_steps(any_parameters, Exact, |run, _, evidence| run.lemma_2(Exact, evidence)))
+        Claim::new("prox-pda/lemma-2", "Change of the augmented Lagrangian", at_later_steps(with_slowest_modes, Exact, |run, _, evidence| run.lemma_2(Exact, evidence)))
             .source("Lemma 2, (9)")
             .hypotheses(HYPOTHESES)
             .statement(r"L_\beta^{r+1} - L_\beta^r + \frac{\beta - L}{2}\|\Delta x\|^2 \le k \|\Delta x\|^2 + \frac{2\beta\|H\|}{\sigma} \|w\|_H^2"),
@@ -56,7 +58,7 @@ fn optimality_condition(
 
 fn first_step() -> Claim {
     let falls_from = |first: u64| {
-        Property::new(printed_parameters, move |case: &Case, evidence: &mut Evidence| {
+        Property::new(with_common_starts, move |case: &Case, evidence: &mut Evidence| {
             case.run(Exact, |run| {
                 if run.step_index() >= first {
                     evidence.at(run.step_index()).at_most(
@@ -64,6 +66,8 @@ fn first_step() -> Claim {
                         -run.decrease(Exact, case.c),
                         0.0,
                     );
+                }
+                if run.step_index() >= 1 {
                     run.lemma_1(Exact, evidence);
                 }
             })

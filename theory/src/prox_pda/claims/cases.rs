@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::evaluation::LARGEST_ENTRY;
-use crate::instances::{Setting, bounded_settings, magnitudes, margins, settings};
+use crate::instances::{Setting, bounded_settings, magnitudes, margins, settings, slowest_modes};
 use crate::prox_pda::coverage::lower_bound;
 use crate::prox_pda::{Constants, Trajectory, Variant};
 use crate::rounded::unit;
@@ -103,6 +103,23 @@ pub(super) fn any_parameters() -> impl Strategy<Value = Case> {
     (settings(), magnitudes(-0.25, 3.0), magnitudes(-1.0, 1.0)).prop_map(|(setting, beta, c)| {
         let constants = constants_of(&setting);
         Case::new(setting, beta * constants.lipschitz, c * constants.spectral_c(0.0))
+    })
+}
+
+/// As [`any_parameters`], half of them on a slowest mode with β up to 3L.
+pub(super) fn with_slowest_modes() -> impl Strategy<Value = Case> {
+    let slow = (slowest_modes(), magnitudes(-0.25, 0.5)).prop_map(|(setting, beta)| {
+        let beta = beta * constants_of(&setting).lipschitz;
+        Case::new(setting, beta, 0.0)
+    });
+    prop_oneof![any_parameters(), slow]
+}
+
+/// [`printed_parameters`], half of them with all agents starting at one point.
+pub(super) fn with_common_starts() -> impl Strategy<Value = Case> {
+    (printed_parameters(), any::<bool>()).prop_map(|(case, common)| match common {
+        true => Case { setting: case.setting.with_common_start(), ..case },
+        false => case,
     })
 }
 

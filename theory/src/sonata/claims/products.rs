@@ -159,7 +159,8 @@ fn lemma_15(matrices: &Matrices, evidence: &mut Evidence) -> Result<(), Error> {
     }
     along_products(&network, evidence, |constants, t, difference, measured, evidence| {
         let largest = Rounded::from(difference.values().amax()).with_error(difference.error());
-        evidence.at_most("(108)", largest, constants.decay(t as f64));
+        // With five agents, c₀ can already be beyond the largest number.
+        evidence.at_most("(108)", largest, constants.decay(t as f64).min(f64::MAX));
         evidence.at_most("measured contraction", largest, measured);
     })
 }

@@ -78,8 +78,6 @@ impl Run {
     ) -> Result<(), Error> {
         let mut consensus =
             PushSum::new(network, self.input(0))?.with_masses(self.masses.clone().into())?;
-        // Less than a window need not contract at all, which would hide how tight the rest is.
-        let window = confirm_assumptions(network)?;
         let (mut errors, mut size) = (Vec::new(), 0.0);
         for n in 0..=self.rounds() {
             if n > 0 {
@@ -92,8 +90,7 @@ impl Run {
             for k in 1..=n {
                 injected = injected + lambda(n + 1 - k, k - 1) * self.input(n + 1 - k).norm();
                 let bound = lambda(n - k, k) * errors[n - k] + injected;
-                let part = if k < window { "within a window" } else { "disagreement" };
-                evidence.at(n as u64).at_most(part, errors[n], bound);
+                evidence.at(n as u64).at_most("disagreement", errors[n], bound);
             }
         }
         Ok(())
@@ -197,7 +194,12 @@ fn remark_1(run: &Run, evidence: &mut Evidence) -> Result<(), Error> {
     }
     let (window, factor) =
         (confirm_assumptions(&network)?, 1.0 - Contraction::printed(&network)?.gap);
-    run.error_decay(&network, evidence, |_, t| factor.powi((t / window) as i32).into())
+    let lambda = |t: usize| factor.powi((t / window) as i32);
+    // The latest perturbation enters (9) in full, which would hide how tight the decay is.
+    for (t, distance) in run.transitions(&network)?.distances(0).enumerate().skip(window) {
+        evidence.at(t as u64).at_most("decay of the products", distance, lambda(t));
+    }
+    run.error_decay(&network, evidence, |_, t| lambda(t).into())
 }
 
 fn tracking(run: &Run, rescaled: bool, evidence: &mut Evidence) -> Result<(), Error> {
