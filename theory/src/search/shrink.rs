@@ -93,7 +93,7 @@ impl Hunt<'_, '_> {
     }
 }
 
-/// Of the values of one word that give a smaller instance, tries the first, second, fourth and so on.
+/// Of the values of one word that give a smaller instance, tries the best, and then bisects.
 fn simplify_word(player: &mut Player<'_, '_>, words: &mut [u32], at: usize, best: &mut Smallest) {
     let (original, current) = (words[at], size(&best.trial.json));
     let mut with = |word: u32| {
@@ -108,7 +108,14 @@ fn simplify_word(player: &mut Player<'_, '_>, words: &mut [u32], at: usize, best
         smaller.sort_unstable();
         smaller.dedup_by_key(|(size, _)| *size);
     }
-    let mut tried = (0..).map_while(|k| smaller.get((1_usize << k) - 1)).map(|(_, word)| *word);
-    let adopted = tried.find(|&word| with(word).is_some_and(|tree| best.adopts(tree.current())));
-    words[at] = adopted.unwrap_or(original);
+    let (mut low, mut high, mut probe) = (0, smaller.len(), 0);
+    while low < high {
+        if with(smaller[probe].1).is_some_and(|tree| best.adopts(tree.current())) {
+            high = probe;
+        } else {
+            low = probe + 1;
+        }
+        probe = (low + high) / 2;
+    }
+    words[at] = smaller.get(high).map_or(original, |(_, word)| *word);
 }

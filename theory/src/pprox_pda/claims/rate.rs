@@ -31,8 +31,8 @@ pub(super) fn claims() -> Vec<Claim> {
         Claim::new("pprox-pda/eq-64", "The least gap falls as 1/R", along_runs(least_gap))
             .source("(64)")
             .hypotheses(FEASIBLE_START)
-            .statement(r"\min_{1 \le r \le R} G^r \le \frac{1}{R}\sum_{r=1}^{R} G^r \le \frac{V (P^1 - P^{R+1})}{R} \le \frac{V (P_c^0 + (1-\tau)^2 d_4)}{R}")
-            .remark("$V$ is that of the repaired (62). The printed ends are far apart, so we also check the middle step, which is the sum of (63)."),
+            .statement(r"\min_{1 \le r \le R} G^r \le \frac{1}{R}\sum_{r=1}^{R} G^r \le \max\left(\frac{b_1}{a_1}, \frac{b_2}{a_2}\right) \frac{P^1 - P^{R+1}}{R} \le \frac{V (P_c^0 + (1-\tau)^2 d_4)}{R}")
+            .remark("$V$ is that of the repaired (62). The printed ends are far apart, so we also check the middle step, which is ours, from (61) and (30)."),
         Claim::new("pprox-pda/eq-65", "From the gap to stationarity", along_runs(stationarity))
             .source("(65)")
             .hypotheses(FEASIBLE_START)
@@ -154,7 +154,9 @@ fn least_gap(rate: &Rate<'_>, evidence: &mut Evidence) {
         evidence.at_most("least gap", g, rate.promised_gap());
         let Rate { run, c, .. } = *rate;
         let decrease = run.potential(&run.first, c) - run.potential(&run.current, c);
-        evidence.at_most("sum of the gaps", rate.total, rate.v() * decrease);
+        let [b_1, b_2] = rate.gap_coefficients(rate.distance_from_identity());
+        let [a_1, a_2] = run.descent_coefficients(c);
+        evidence.at_most("sum of the gaps", rate.total, (b_1 / a_1).max(b_2 / a_2) * decrease);
     }
 }
 

@@ -83,7 +83,11 @@ impl Case {
         let states: Vec<_> = agents.clone().map(|agent| solver.state(agent)).collect();
         let mut trajectory = FactorisationTrajectory::new(&problem, &graph, self.beta, &states)?;
         for _ in 0..ITERATIONS {
-            solver.step()?;
+            match solver.step() {
+                // X'X + θI is singular to rounding, so the exact Y-step of the hypotheses is out of reach.
+                Err(Error::Subproblem(_)) => break,
+                stepped => stepped?,
+            }
             trajectory
                 .push(&agents.clone().map(|agent| solver.state(agent)).collect::<Vec<_>>())?;
             each(&trajectory);
