@@ -1,8 +1,11 @@
 //! Checked claims, grouped for the report.
 
 use std::fmt;
+use std::path::Path;
 
-use proxnet_theory::{Claim, ClaimReport, Paper, papers};
+use proxnet_theory::{Claim, ClaimReport, Paper, SavedCounterexample, papers};
+
+use super::command;
 
 pub(super) type Checked = (Claim, ClaimReport);
 
@@ -32,6 +35,18 @@ impl Verification {
         Self { cases, seed, checked }
     }
 
+    /// Where [`write_site`](crate::write_site) saves the violation or refutation that the check of
+    /// the claim `id` found, relative to the output folder.
+    pub fn counterexample_path(&self, id: &str) -> Option<String> {
+        let (claim, report) = self.checked.iter().find(|(claim, _)| claim.id == id)?;
+        Some(format!("{}/{}", stem(claim.paper()), saved_name(&report.saved_counterexample()?)))
+    }
+
+    /// The shell command that replays that file, for a site in `dir`.
+    pub fn replay_command(&self, id: &str, dir: &Path) -> Option<String> {
+        Some(command::replay(&dir.join(self.counterexample_path(id)?).to_string_lossy()))
+    }
+
     /// The claims of each paper, in order of first appearance.
     pub(super) fn by_paper(&self) -> Vec<CheckedPaper<'_>> {
         let mut groups: Vec<CheckedPaper<'_>> = Vec::new();
@@ -47,6 +62,21 @@ impl Verification {
         }
         groups
     }
+}
+
+fn stem(paper: &str) -> String {
+    format!("{paper}/claims")
+}
+
+/// A file name that any system takes, and that no other claim of the paper shares.
+pub(super) fn saved_name(saved: &SavedCounterexample) -> String {
+    let name = saved.claim.split_once('/').map_or("", |(_, name)| name);
+    let spelled = name.bytes().map(|byte| match byte {
+        b'a'..=b'z' | b'0'..=b'9' | b'-' | b'.' => char::from(byte).to_string(),
+        _ => format!("_{byte:02x}"),
+    });
+    let kind = if saved.printed { "refutation" } else { "violation" };
+    format!("{kind}-{}.json", spelled.collect::<String>())
 }
 
 impl fmt::Debug for Verification {
@@ -72,7 +102,7 @@ impl CheckedPaper<'_> {
     }
 
     pub fn stem(&self) -> String {
-        format!("{}/claims", self.id)
+        stem(self.id)
     }
 
     /// Whether no claim of the paper was left out.

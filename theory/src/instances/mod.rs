@@ -2,6 +2,7 @@
 //!
 //! Numbers lie on decimal grids and shrink toward 0 or 1, so a shrunk instance can be read.
 
+mod choices;
 mod graphs;
 mod losses;
 
@@ -13,6 +14,8 @@ use proxnet_solvers::network::Graph;
 use proxnet_solvers::problem::Problem;
 use serde::{Deserialize, Serialize};
 
+pub use choices::either;
+pub(crate) use choices::{one_of, optional};
 pub(crate) use graphs::{MAX_AGENTS, graphs, regular_graphs};
 use losses::LocalFunction;
 
@@ -72,6 +75,13 @@ impl Setting {
         Self { start: vec![self.start[0].clone(); self.start.len()], ..self }
     }
 
+    /// The first `agents` functions and starts of a setting without edges.
+    pub(crate) fn truncated(mut self, agents: usize) -> Self {
+        self.functions.truncate(agents);
+        self.start.truncate(agents);
+        self
+    }
+
     /// Agent i holds q x²/2 + c x and starts at x, for `agents[i]` = (q, c, x).
     pub(crate) fn scalar(edges: &[(usize, usize)], agents: &[(f64, f64, f64)]) -> Self {
         Self {
@@ -98,6 +108,24 @@ pub fn settings() -> impl Strategy<Value = Setting> {
 /// functions stay indefinite, but the objective is bounded below.
 pub fn bounded_settings() -> impl Strategy<Value = Setting> {
     settings_on(graphs(), true)
+}
+
+/// Equal curvatures ±L, with the starts and the linear terms along the graph's slowest mode. Bounds
+/// that divide by σ are tightest there, and independent draws almost never line up so.
+pub(crate) fn slowest_modes() -> impl Strategy<Value = Setting> {
+    (graphs(), magnitudes(-3.0, 2.0), any::<bool>(), entries(2)).prop_map(
+        |(graph, lipschitz, concave, slope)| {
+            let mut laplacian = DMatrix::zeros(graph.nodes(), graph.nodes());
+            graph.laplacian().iter().for_each(|(&entry, position)| laplacian[position] = entry);
+            let mut modes = laplacian.symmetric_eigen();
+            let constant = modes.eigenvalues.imin();
+            modes.eigenvalues[constant] = f64::INFINITY;
+            let q = if concave { -lipschitz } else { lipschitz };
+            let mode = modes.eigenvectors.column(modes.eigenvalues.imin());
+            let agents: Vec<_> = mode.iter().map(|&x| (q, -slope * q * x, x)).collect();
+            Setting::scalar(graph.edges(), &agents)
+        },
+    )
 }
 
 pub(crate) fn settings_on(
