@@ -36,6 +36,8 @@ pub mod prox_pda;
 mod rounded;
 pub mod sonata;
 mod stability;
+#[cfg(test)]
+mod worked;
 
 pub use certificate::{Certificate, CertificateViolation};
 pub use checker::{ClaimReport, Counterexample, Property};

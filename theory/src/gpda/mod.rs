@@ -29,6 +29,8 @@ mod linearisation;
 mod rules;
 mod system;
 mod trajectory;
+#[cfg(test)]
+mod worked;
 
 pub use certifier::Certifier;
 pub use coverage::{check_assumptions, guarantee};

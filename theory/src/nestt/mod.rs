@@ -23,6 +23,8 @@ mod coverage;
 mod iterate;
 mod lemmas;
 mod trajectory;
+#[cfg(test)]
+mod worked;
 
 pub use bounds::{proved_eta_scale, proved_step};
 pub use certifier::Certifier;

@@ -26,6 +26,8 @@ mod formulation;
 mod increasing;
 mod lemmas;
 mod trajectory;
+#[cfg(test)]
+mod worked;
 
 pub use certifier::Certifier;
 pub use coverage::{least_gamma, least_rho};

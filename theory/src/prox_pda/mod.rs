@@ -26,6 +26,8 @@ mod factorisation;
 mod lemmas;
 mod potential;
 mod trajectory;
+#[cfg(test)]
+mod worked;
 
 pub use bounds::Constants;
 pub use certifier::Certifier;

@@ -27,6 +27,8 @@ mod iterate;
 mod magnitude;
 mod one_step;
 mod potential;
+#[cfg(test)]
+mod worked;
 
 pub use bounds::Constants;
 pub use certifier::Certifier;

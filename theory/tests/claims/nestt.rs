@@ -15,6 +15,7 @@ use serde_json::json;
 paper!(
     nestt,
     holds: [
+        algorithm_1, algorithm_2,
         assumption_a, eq_2_8, eq_2_11, lemma_2_1, theorem_2_1, limit_points, theorem_3_1,
         eta_threshold, table_1, proposition_4_1, saga_equivalence, sag_equivalence, iag_equivalence,
     ],

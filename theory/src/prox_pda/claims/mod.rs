@@ -4,6 +4,7 @@ mod algorithm_1;
 mod algorithm_2;
 mod cases;
 mod extra;
+mod general;
 mod increasing;
 mod linearised;
 mod parameters;
@@ -14,6 +15,7 @@ use crate::Claim;
 pub(super) fn all() -> Vec<Claim> {
     [
         algorithm_1::claims,
+        general::claims,
         parameters::claims,
         theorem_1::claims,
         linearised::claims,
