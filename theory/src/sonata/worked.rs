@@ -104,7 +104,8 @@ fn each_network_gets_the_sharpest_constants_that_apply() -> Result<(), Error> {
     assert_eq!(printed.for_caa(&ring), printed);
 
     // These weights have the eigenvalues 1 and −0.75.
-    let swap = CsMat::new((2, 2), vec![0, 2, 4], vec![0, 1, 0, 1], vec![0.125, 0.875, 0.875, 0.125]);
+    let swap =
+        CsMat::new((2, 2), vec![0, 2, 4], vec![0, 1, 0, 1], vec![0.125, 0.875, 0.875, 0.125]);
     let swapping = Network::new(Graph::path(2)?)?.with_matrices(&[swap])?;
     let sharpest = Contraction::sharpest(&swapping, Mixing::Atc)?;
     assert_close(sharpest.gap, 0.25);

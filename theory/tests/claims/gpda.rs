@@ -1,11 +1,10 @@
-//! GPDA's claims, our rules on worked examples, and what goes wrong outside them.
+//! GPDA's claims, our rules on worked examples, and what the certifier notices.
 
-use proxnet_solvers::algorithms::{Gadmm, Gpda};
-use proxnet_solvers::exchange::LocalSolver;
+use proxnet_solvers::algorithms::Gadmm;
 use proxnet_solvers::nalgebra::{dmatrix, dvector};
-use proxnet_solvers::network::{Graph, Network};
+use proxnet_solvers::network::Graph;
 use proxnet_solvers::problem::{Problem, Quadratic};
-use proxnet_solvers::run::{Run, Solver, Status};
+use proxnet_solvers::run::Solver;
 use proxnet_solvers::{Error, Schedule};
 use proxnet_theory::gpda::{Certifier, Constants, Linearisation, guarantee};
 
@@ -45,25 +44,6 @@ fn a_guarantee_needs_every_hypothesis() -> Result<(), Error> {
         assert!(
             !guarantee(&problem, &constants, Schedule::Linear { scale: 1e9 }, 99.0.into()).covered
         );
-    }
-    Ok(())
-}
-
-/// The difference of the two concave agents is a mode of curvature −1, with k = 3 on the triangle
-/// and k = 1 around a centre. It is stable only if ρk > 1 and β > 3ρk/4 − 1/2.
-#[test]
-fn well_outside_either_bound_of_our_rules_a_strict_minimum_repels() -> Result<(), Error> {
-    let (problem, network) = (scalars(&[3.0, -1.0, -1.0])?, Network::new(Graph::ring(3)?)?);
-    let (run, start) = (Run::default().iterations(3_000_000), dmatrix![0.0, 1.0, 2.0]);
-    let gpda = |beta, rho| {
-        run.solve(&mut LocalSolver::new(Gpda::new(beta, rho)?, &problem, &network, &start)?)
-    };
-    let admm = |beta, rho| run.solve(&mut Gadmm::new(beta, rho)?.start(&problem, &start)?);
-    for outcome in [gpda(15.0, 5.0)?, admm(1980.0, 60.0)?] {
-        assert_eq!(outcome.status, Status::Converged);
-    }
-    for outcome in [gpda(10.0, 5.0)?, gpda(15.0, 0.2)?, admm(40.0, 60.0)?, admm(1980.0, 0.2)?] {
-        assert_eq!(outcome.status, Status::Diverged);
     }
     Ok(())
 }

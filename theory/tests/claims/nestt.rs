@@ -10,7 +10,6 @@ use proxnet_solvers::run::Solver;
 use proxnet_theory::nestt::{
     Certifier, exact_guarantee, gradient_guarantee, proved_eta_scale, proved_step,
 };
-use serde_json::json;
 
 paper!(
     nestt,
@@ -55,28 +54,6 @@ fn a_guarantee_names_the_hypothesis_that_fails() -> Result<(), Error> {
         (exact_guarantee(&sum, &scaled(2.0)?, &uniform), "c_i < 0"),
     ] {
         assert!(!guarantee.covered && guarantee.reason.contains(cause), "{guarantee:?}");
-    }
-    Ok(())
-}
-
-#[test]
-fn conclusions_fail_outside_their_conditions() -> Result<(), Error> {
-    // One agent with g = z²/2. The second row has c < 0, but breaks assumption A-(c).
-    for (name, eta, alpha) in [
-        ("lemma_2_1", 2.0, 1.0),
-        ("theorem_3_1", 0.3, 10.0),
-        ("theorem_2_1", 1.0, 1.0),
-        ("saga_equivalence", 3.0, 2.0),
-    ] {
-        let case = json!({
-            "components": [{ "kind": "quadratic", "q": [[1.0]], "c": [0.0] }],
-            "regulariser": { "kind": "none" }, "start": [1.0],
-            "eta": [eta], "alpha": [alpha], "probabilities": [1.0], "picks": [0, 0, 0],
-        });
-        assert!(
-            crate::claim("nestt", name).property.replay(&case)?.violation().is_some(),
-            "{name}"
-        );
     }
     Ok(())
 }

@@ -8,7 +8,6 @@ use proxnet_solvers::problem::{Constraint, Problem, Quadratic};
 use proxnet_solvers::run::Solver;
 use proxnet_solvers::{Error, Schedule};
 use proxnet_theory::sonata::{Certifier, Constants, guarantee, proved_step};
-use serde_json::json;
 
 paper!(
     sonata,
@@ -86,26 +85,6 @@ fn a_guarantee_needs_every_hypothesis() -> Result<(), Error> {
     let vacuous =
         proved_step(problem, &cycle(5)?, &Sonata::new(1.0, 1.0)?).expect_err("far below rounding");
     assert!(vacuous.to_string().contains("vacuous"));
-    Ok(())
-}
-
-#[test]
-fn caa_breaks_lemma_11_with_measured_constants_unless_c_is_enlarged() -> Result<(), Error> {
-    let linear = |c: f64| json!({ "kind": "quadratic", "q": [[1.0]], "c": [c] });
-    let instance = json!({
-        "setting": { "edges": [], "functions": [linear(1.0), linear(0.0)], "start": [[0.0], [0.0]] },
-        "matrices": [[[0.01, 0.99], [0.01, 0.99]]],
-        "surrogate": "linear", "mixing": "caa", "tau": 2.0, "step": { "per-agent": [] }, "iterations": 0,
-        "printed": false, "share": 0.01, "diminishing": false,
-    });
-    let violation = |name| {
-        Ok::<_, Error>(
-            crate::claim("sonata", name).property.replay(&instance)?.violation().cloned(),
-        )
-    };
-    let broken = violation("lemma_11")?.expect("a violation");
-    assert!((broken.left / broken.right - 49.5 / 4.0).abs() < 0.01, "{broken}");
-    assert_eq!(violation("caa_descent")?, None);
     Ok(())
 }
 

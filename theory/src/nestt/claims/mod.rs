@@ -12,7 +12,13 @@ mod updates;
 use crate::Claim;
 
 pub(super) fn all() -> Vec<Claim> {
-    let sections =
-        [updates::claims, gradient::claims, limits::claims, exact::claims, arithmetic::claims, equivalences::claims];
+    let sections = [
+        updates::claims,
+        gradient::claims,
+        limits::claims,
+        exact::claims,
+        arithmetic::claims,
+        equivalences::claims,
+    ];
     sections.iter().flat_map(|claims| claims()).collect()
 }

@@ -24,12 +24,18 @@ pub(super) fn claims() -> Vec<Claim> {
 }
 
 /// `z` minimises L with the x_i of `points` and the λ_i of `duals`: a prox-gradient step leaves it.
-fn minimises(z: &RoundedMatrix, points: &Iterate<'_>, duals: &Iterate<'_>, evidence: &mut Evidence) {
+fn minimises(
+    z: &RoundedMatrix,
+    points: &Iterate<'_>,
+    duals: &Iterate<'_>,
+    evidence: &mut Evidence,
+) {
     let (sum, step) = (points.sum, points.step());
     let mut slope = z.values() * 0.0;
     sum.add_centre_gradient(1.0, z.values().as_slice(), slope.as_mut_slice());
     let size = slope.norm() + sum.centre_lipschitz() * z.values().norm();
-    let slope = RoundedMatrix::from_terms(slope, size).with_error(sum.centre_lipschitz() * z.error());
+    let slope =
+        RoundedMatrix::from_terms(slope, size).with_error(sum.centre_lipschitz() * z.error());
     let slope = points.agents.iter().zip(&duals.agents).fold(slope, |slope, (point, dual)| {
         &(&slope - &dual.dual) - &(&(&point.x - z) * point.block.eta)
     });
