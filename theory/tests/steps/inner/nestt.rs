@@ -1,4 +1,4 @@
-//! NESTT's centre with a smooth penalty, and NESTT-E's agent with one row.
+//! NESTT's centre, and NESTT-E's agent with one row.
 
 use proxnet_solvers::Error;
 use proxnet_solvers::algorithms::{
@@ -69,5 +69,22 @@ fn the_root_of_one_row_takes_a_few_gradients_in_any_units() -> Outcome {
             assert_eq!(root_steps(loss, eta, scale, start)?, steps, "{loss:?}");
         }
     }
+    Ok(())
+}
+
+/// Only agent 0 has a slope, so (3.15) puts z at 2⁻⁴⁵ above the mean of the x_i. A pick moves that
+/// mean by about 2⁻⁵⁵, which is below its last digit.
+#[test]
+fn moves_too_small_for_the_centres_last_digit_add_up() -> Outcome {
+    let (agents, lead) = (1024, 2_f64.powi(-45));
+    let slope = |agent| if agent == 0 { -lead * agents as f64 } else { 0.0 };
+    let losses = (0..agents).map(|agent| Quadratic::new(dmatrix![0.0], dvector![slope(agent)]));
+    let problem = Problem::new(losses.collect::<Result<Vec<_>, _>>()?)?;
+    let method = NesttE::new(NesttParameters::new(vec![1.0; agents], vec![1.0; agents])?);
+    let (sum, sampling) = (FiniteSum::new(&problem), Sampling::cyclic(agents)?);
+    let mut solver = PickSolver::new(method, sum, sampling, &[1.0])?;
+    (0..agents).try_for_each(|_| solver.step())?;
+    let risen = solver.points().add_scalar(-1.0).mean();
+    assert!(risen > lead && (solver.centre()[0] - 1.0 - risen - lead).abs() < 2.0 * f64::EPSILON);
     Ok(())
 }
