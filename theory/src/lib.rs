@@ -41,6 +41,8 @@ mod saved;
 mod search;
 pub mod sonata;
 mod stability;
+#[cfg(test)]
+mod worked;
 
 pub use certificate::{Certificate, CertificateViolation};
 pub use checker::{ClaimReport, Counterexample, PartReport};
