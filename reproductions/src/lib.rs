@@ -2,6 +2,7 @@
 //!
 //! An [`Experiment`] runs the shipped solvers and gives a [`Reproduction`], whose [`Finding`]s are
 //! computed from its data. [`write_site`] writes any of these, with any checked claims, as one site.
+//! [`write_report`] adds the page of [`Practice`], which sets proved ranges beside measured ones.
 //!
 //! ```no_run
 //! use proxnet_reproductions::{Options, experiments, write_site};
@@ -23,6 +24,7 @@ mod monitor;
 mod nestt;
 mod options;
 mod pprox_pda;
+mod practice;
 mod prox_pda;
 pub mod report;
 mod site;
@@ -35,7 +37,8 @@ pub use experiment::{Experiment, Reproduction};
 pub use finding::{Finding, Outcome};
 pub use monitor::Monitor;
 pub use options::{Options, Scale};
-pub use site::{Verification, write_site};
+pub use practice::Practice;
+pub use site::{Verification, write_report, write_site};
 
 /// Every experiment, in the order of the report.
 pub fn experiments() -> &'static [Experiment] {

@@ -34,6 +34,7 @@ mod paper;
 pub mod pprox_pda;
 pub mod prox_pda;
 mod rounded;
+mod secants;
 pub mod sonata;
 mod stability;
 
@@ -45,4 +46,5 @@ pub use guarantee::Guarantee;
 pub use paper::{Paper, claims, papers};
 pub use proptest;
 pub use rounded::{Rounded, RoundedMatrix};
-pub use stability::stability_edge;
+pub use secants::Secants;
+pub use stability::{BestValue, MeasuredRange, stability_edge};

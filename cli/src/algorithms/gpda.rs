@@ -1,13 +1,15 @@
 //! GPDA and gradient ADMM.
 
+use proxnet_reproductions::report::format_number;
 use proxnet_solvers::algorithms::{Gadmm, Gpda};
+use proxnet_solvers::problem::Problem;
 use proxnet_solvers::run::Solver;
 use proxnet_solvers::{Error, Schedule};
 use proxnet_theory::Certificate;
 use proxnet_theory::gpda::{Certifier, Constants, check_assumptions, guarantee};
 use serde_json::json;
 
-use super::{Algorithm, Certify, Knob, Prepared, ProvedRange};
+use super::{Algorithm, Certify, Knob, Prepared, ProvedRange, Scales};
 use crate::algorithms::refusals::{edge_graph, require_covered};
 use crate::spec::{AlgorithmSpec, Setup, Tuning};
 
@@ -20,7 +22,9 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
         knob: Some(Knob {
             parameter: "beta",
             larger_is_bolder: false,
-            proved: |setup| proved(setup, Constants::network(&setup.problem, edge_graph(setup)?)?),
+            proved: |_, setup| {
+                proved(setup, Constants::network(&setup.problem, edge_graph(setup)?)?)
+            },
         }),
     },
     Algorithm {
@@ -31,7 +35,7 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
         knob: Some(Knob {
             parameter: "beta",
             larger_is_bolder: false,
-            proved: |setup| proved(setup, Constants::consensus(&setup.problem)),
+            proved: |_, setup| proved(setup, Constants::consensus(&setup.problem)),
         }),
     },
 ];
@@ -46,16 +50,20 @@ fn proved(setup: &Setup, constants: Constants) -> Result<ProvedRange, Error> {
     let mut listed = json!(constants);
     listed["rule"] = json!(constants.rule());
     listed["rho"] = json!(rho);
-    Ok(ProvedRange { limit: constants.least_beta(rho), printed: None, constants: listed })
+    Ok(ProvedRange::new(constants.least_beta(rho), listed).with_remark(format!(
+        "the proved range is for rho = {}, the least that our rule allows; the measured values keep the given or automatic rho",
+        format_number(rho)
+    )))
 }
 
-/// β and ρ, as given or tuned. `auto_beta` takes ρ.
+/// β and ρ, as given or tuned. The `auto` rules take a model of the problem, and that for β takes ρ.
 fn parameters(
     spec: &AlgorithmSpec,
     setup: &Setup,
+    scales: &Scales<'_>,
     constants: &Constants,
-    auto_rho: Schedule,
-    auto_beta: impl Fn(f64) -> Result<Schedule, Error>,
+    auto_rho: impl Fn(&Problem) -> Result<Schedule, Error>,
+    auto_beta: impl Fn(&Problem, f64) -> Result<Schedule, Error>,
 ) -> Result<(Schedule, Schedule), Error> {
     let given = |key| spec.schedule(key)?.map(|schedule| schedule.validate(key)).transpose();
     let (beta, rho) = match (given("beta")?, given("rho")?) {
@@ -63,14 +71,15 @@ fn parameters(
         partly => partly,
     };
     let safe = spec.tuning == Tuning::Safe;
-    let rho = rho.unwrap_or(match MARGIN * constants.least_rho() {
-        proved if safe && proved > 0.0 => proved.into(),
-        _ => auto_rho,
-    });
+    let rho = match (rho, MARGIN * constants.least_rho()) {
+        (Some(rho), _) => rho,
+        (None, proved) if safe && proved > 0.0 => proved.into(),
+        (None, _) => auto_rho(scales.model_for_speed())?,
+    };
     let beta = match (beta, rho.constant()) {
         (Some(beta), _) => beta,
         (None, Some(rho)) if safe => (MARGIN * constants.invertible_beta(rho)).into(),
-        (None, Some(rho)) => auto_beta(rho)?,
+        (None, Some(rho)) => auto_beta(scales.model(), rho)?,
         (None, None) => return Err(Error::Data("give `beta` too when `rho` is a schedule".into())),
     };
     if safe {
@@ -79,12 +88,16 @@ fn parameters(
     Ok((beta, rho))
 }
 
-fn prepare_gpda<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prepared<'a>, Error> {
+fn prepare_gpda<'a>(
+    spec: &AlgorithmSpec,
+    setup: &'a Setup,
+    scales: &Scales<'_>,
+) -> Result<Prepared<'a>, Error> {
     let (problem, network, graph) = (&setup.problem, &setup.network, edge_graph(setup)?);
     let constants = Constants::network(problem, graph)?;
-    let auto_beta = |rho| Ok(Gpda::auto_with_rho(problem, network, rho)?.beta());
-    let (beta, rho) =
-        parameters(spec, setup, &constants, Gpda::auto(problem, network)?.rho(), auto_beta)?;
+    let auto_rho = |model: &Problem| Ok(Gpda::auto(model, network)?.rho());
+    let auto_beta = |model: &Problem, rho| Ok(Gpda::auto_with_rho(model, network, rho)?.beta());
+    let (beta, rho) = parameters(spec, setup, scales, &constants, auto_rho, auto_beta)?;
     let guarantee = guarantee(problem, &constants, beta, rho);
     let prepared = Prepared::new(Gpda::new(beta, rho)?, setup, guarantee)?;
     Ok(complete(prepared, beta, rho, move |beta, rho| {
@@ -92,11 +105,16 @@ fn prepare_gpda<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prepared<'
     }))
 }
 
-fn prepare_gadmm<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prepared<'a>, Error> {
+fn prepare_gadmm<'a>(
+    spec: &AlgorithmSpec,
+    setup: &'a Setup,
+    scales: &Scales<'_>,
+) -> Result<Prepared<'a>, Error> {
     let problem = &setup.problem;
     let constants = Constants::consensus(problem);
-    let auto_beta = |rho| Ok(Gadmm::auto_with_rho(problem, rho)?.beta());
-    let (beta, rho) = parameters(spec, setup, &constants, Gadmm::auto(problem)?.rho(), auto_beta)?;
+    let auto_rho = |model: &Problem| Ok(Gadmm::auto(model)?.rho());
+    let auto_beta = |model: &Problem, rho| Ok(Gadmm::auto_with_rho(model, rho)?.beta());
+    let (beta, rho) = parameters(spec, setup, scales, &constants, auto_rho, auto_beta)?;
     let solver = Gadmm::new(beta, rho)?.start(problem, &setup.start)?;
     let prepared = Prepared::of_solver(solver, guarantee(problem, &constants, beta, rho));
     Ok(complete(prepared, beta, rho, move |beta, rho| {

@@ -1,20 +1,29 @@
 //! The algorithms that a spec can name: from a spec entry to a solver at its start.
 
 mod baselines;
+mod certify;
+mod choice;
 mod gpda;
 mod nestt;
 mod pprox_pda;
 mod prox_pda;
+mod range;
 mod refusals;
+mod scales;
 mod sonata;
 
 use proxnet_solvers::exchange::{LocalSolver, Method};
 use proxnet_solvers::run::Solver;
 use proxnet_solvers::{Error, Schedule};
-use proxnet_theory::{Certificate, Guarantee};
+use proxnet_theory::Guarantee;
 use serde_json::{Map, Value, json};
 
-pub use self::pprox_pda::{BiasGauge, range_at_gamma};
+pub use self::certify::Certify;
+use self::certify::{CertifierFactory, audited};
+pub use self::choice::choose;
+pub use self::pprox_pda::BiasGauge;
+pub use self::range::{Knob, Limit, ProvedRange};
+use self::scales::Scales;
 use crate::failure::unknown;
 use crate::spec::{AlgorithmSpec, Setup};
 
@@ -22,47 +31,59 @@ pub struct Algorithm {
     pub name: &'static str,
     pub summary: &'static str,
     pub parameters: &'static [&'static str],
-    pub prepare: for<'a> fn(&AlgorithmSpec, &'a Setup) -> Result<Prepared<'a>, Error>,
-    /// The constant parameter whose range `bounds` examines.
+    prepare: for<'a> fn(&AlgorithmSpec, &'a Setup, &Scales<'_>) -> Result<Prepared<'a>, Error>,
+    /// Its main parameter, if that is a constant by default.
     pub knob: Option<Knob>,
 }
+
+/// The algorithms of one paper, or the baselines.
+struct Family {
+    algorithms: &'static [Algorithm],
+    /// The claim that the Lipschitz constants are valid.
+    assumption: &'static str,
+    /// Whether a step involves only one agent.
+    picks: bool,
+}
+
+static FAMILIES: [Family; 6] = [
+    Family { algorithms: prox_pda::ALGORITHMS, assumption: "prox-pda/assumption-1", picks: false },
+    Family { algorithms: gpda::ALGORITHMS, assumption: "gpda/step-bounds", picks: false },
+    Family { algorithms: nestt::ALGORITHMS, assumption: "nestt/assumption-a", picks: true },
+    Family {
+        algorithms: pprox_pda::ALGORITHMS,
+        assumption: "pprox-pda/assumption-a1",
+        picks: false,
+    },
+    Family { algorithms: sonata::ALGORITHMS, assumption: "sonata/assumption-a", picks: false },
+    Family { algorithms: baselines::ALGORITHMS, assumption: "prox-pda/assumption-1", picks: false },
+];
 
 impl Algorithm {
     /// Prepares it, unless the task is one that it would take for ordinary consensus.
     pub fn start<'a>(&self, spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prepared<'a>, Error> {
-        if !setup.is_consensus() && pprox_pda::ALGORITHMS.iter().all(|able| able.name != self.name)
-        {
+        let mut prepared = self.start_with(spec, setup, &Scales::measured(setup))?;
+        if let Some(family) = FAMILIES.iter().find(|family| self.is_among(family.algorithms)) {
+            prepared.certifier = audited(prepared.certifier, family, setup);
+        }
+        Ok(prepared)
+    }
+
+    fn start_with<'a>(
+        &self,
+        spec: &AlgorithmSpec,
+        setup: &'a Setup,
+        scales: &Scales<'_>,
+    ) -> Result<Prepared<'a>, Error> {
+        if !setup.is_consensus() && !self.is_among(pprox_pda::ALGORITHMS) {
             return Err(Error::Unsupported(format!("it does not solve {}", setup.form.name())));
         }
-        (self.prepare)(spec, setup)
+        scales.settle(|scales| (self.prepare)(spec, setup, scales))
+    }
+
+    fn is_among(&self, algorithms: &[Self]) -> bool {
+        algorithms.iter().any(|other| other.name == self.name)
     }
 }
-
-pub struct Knob {
-    pub parameter: &'static str,
-    /// True for a step, false for a penalty.
-    pub larger_is_bolder: bool,
-    /// The theory's limits on it, or why there are none.
-    pub proved: fn(&Setup) -> Result<ProvedRange, Error>,
-}
-
-pub struct ProvedRange {
-    /// The boldest value that a theorem covers.
-    pub limit: f64,
-    /// The same by the paper's formula as printed.
-    pub printed: Option<f64>,
-    /// The constants that went in.
-    pub constants: Value,
-}
-
-/// Checks claims along a run.
-pub trait Certify: Send {
-    /// Sees every iterate after the start.
-    fn observe(&mut self, solver: &dyn Solver) -> Result<(), Error>;
-    fn certificate(&self) -> Certificate;
-}
-
-type CertifierFactory<'a> = Box<dyn FnOnce() -> Result<Box<dyn Certify + 'a>, Error> + 'a>;
 
 /// A solver at its start, with what is known of it.
 pub struct Prepared<'a> {
@@ -119,16 +140,7 @@ impl<'a> Prepared<'a> {
 }
 
 pub fn all() -> impl Iterator<Item = &'static Algorithm> + Clone {
-    [
-        prox_pda::ALGORITHMS,
-        gpda::ALGORITHMS,
-        nestt::ALGORITHMS,
-        pprox_pda::ALGORITHMS,
-        sonata::ALGORITHMS,
-        baselines::ALGORITHMS,
-    ]
-    .into_iter()
-    .flatten()
+    FAMILIES.iter().flat_map(|family| family.algorithms)
 }
 
 /// The algorithm that `spec` names, provided it has the parameters that `spec` gives.
@@ -146,7 +158,8 @@ pub fn find(spec: &AlgorithmSpec) -> Result<&'static Algorithm, String> {
     }
 }
 
-fn accepts(algorithm: &Algorithm, setup: &Setup) -> bool {
+/// Whether the algorithm takes this problem and network.
+pub fn accepts(algorithm: &Algorithm, setup: &Setup) -> bool {
     // Tuning can take seconds, and whether a method takes a problem does not depend on it.
     let mut spec = AlgorithmSpec::named(algorithm.name);
     for (key, value) in [("step", 1e-9), ("tau", 1.0)] {
@@ -154,7 +167,7 @@ fn accepts(algorithm: &Algorithm, setup: &Setup) -> bool {
             spec.parameters.insert(key.into(), value.into());
         }
     }
-    algorithm.start(&spec, setup).is_ok()
+    algorithm.start_with(&spec, setup, &Scales::global(setup)).is_ok()
 }
 
 pub fn prepare<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prepared<'a>, String> {
@@ -168,30 +181,4 @@ pub fn prepare<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prepared<'a
         }
         other => format!("{}: {other}", spec.name),
     })
-}
-
-/// The first of our preferences that can take the problem, and why it is preferred.
-pub fn choose(setup: &Setup) -> (AlgorithmSpec, &'static str) {
-    let perturbed =
-        ("pprox-pda", "it takes agents' own nonsmooth terms, partial consensus and subspaces");
-    let preferences = [
-        (
-            "prox-gpda",
-            "the problem is smooth and the network fixed and undirected, and it converges with one gradient an iteration",
-        ),
-        ("extra", "it converges with a constant step, and needs no neighbour"),
-        (
-            "sonata",
-            "it takes nonsmooth terms and directed or changing networks, and converges with a constant step",
-        ),
-        perturbed,
-        ("subgradient-push", "it takes agents' own l1 terms on a directed or changing network"),
-    ];
-    let suits = |(name, _): &(&str, &str)| {
-        all().any(|algorithm| algorithm.name == *name && accepts(algorithm, setup))
-    };
-    // If none suits, the refusal should come from a method that knows the task.
-    let fallback = if setup.is_consensus() { preferences[0] } else { perturbed };
-    let (name, reason) = preferences.into_iter().find(suits).unwrap_or(fallback);
-    (AlgorithmSpec::named(name), reason)
 }

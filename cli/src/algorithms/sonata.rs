@@ -1,5 +1,6 @@
 //! SONATA and NEXT.
 
+use proxnet_reproductions::report::format_number;
 use proxnet_solvers::Error;
 use proxnet_solvers::algorithms::{
     DcSplit, Mixing, Next, Sonata, SonataSnapshot, StepSize, Surrogate,
@@ -7,11 +8,11 @@ use proxnet_solvers::algorithms::{
 use proxnet_solvers::exchange::{LocalSolver, Method};
 use proxnet_solvers::run::Solver;
 use proxnet_theory::Certificate;
-use proxnet_theory::sonata::{Certifier, Constants, guarantee, proved_step};
+use proxnet_theory::sonata::{Certifier, Constants, guarantee, proved_step, step_bound};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::{Algorithm, Certify, Knob, Prepared, ProvedRange};
+use super::{Algorithm, Certify, Knob, Prepared, ProvedRange, Scales};
 use crate::algorithms::refusals::{no_safe_tuning, require_covered};
 use crate::spec::{AlgorithmSpec, Setup, Tuning};
 
@@ -25,14 +26,14 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
         name: "sonata",
         summary: "convex approximation with gradient tracking; takes l1 terms, constraints, and directed and changing networks",
         parameters: PARAMETERS,
-        prepare: |spec, setup| prepare(spec, setup, |method| method),
+        prepare: |spec, setup, scales| prepare(spec, setup, scales, |method| method),
         knob: STEP,
     },
     Algorithm {
         name: "next",
         summary: "SONATA's forerunner, for doubly stochastic weights",
         parameters: PARAMETERS,
-        prepare: |spec, setup| prepare(spec, setup, Next::new),
+        prepare: |spec, setup, scales| prepare(spec, setup, scales, Next::new),
         knob: STEP,
     },
 ];
@@ -85,18 +86,32 @@ impl Prepared<'_> {
     }
 }
 
-fn proved(setup: &Setup) -> Result<ProvedRange, Error> {
-    let method = Sonata::auto(&setup.problem, &setup.network)?;
-    let constants = Constants::new(&setup.problem, &setup.network, &method)?;
-    Ok(ProvedRange {
-        limit: proved_step(&setup.problem, &setup.network, &method)?,
-        printed: constants.as_printed(&setup.network)?.printed_step().to_f64(),
-        constants: json!(constants),
-    })
+fn proved(spec: &AlgorithmSpec, setup: &Setup) -> Result<ProvedRange, Error> {
+    // The step does not enter its own bound, and giving one spares its tuning.
+    let mut spec = spec.clone();
+    spec.parameters.insert("step".into(), 1.0.into());
+    proved_range(setup, &configure(&spec, setup, &Scales::global(setup))?)
 }
 
-fn surrogate(name: SurrogateName, block: Option<usize>) -> Result<Surrogate, Error> {
-    match (name, block) {
+/// The steps that Theorem 4 covers, with the other parameters of `method`.
+pub(super) fn proved_range(setup: &Setup, method: &Sonata) -> Result<ProvedRange, Error> {
+    let Setup { problem, network, .. } = setup;
+    let (bound, constants) =
+        (step_bound(problem, network, method)?, Constants::new(problem, network, method)?);
+    let printed = constants.as_printed(network)?.printed_step();
+    let use_of_it = match proved_step(problem, network, method) {
+        Ok(_) => "",
+        Err(_) => ", and too small to move a floating-point number, so there is no safe tuning",
+    };
+    let remark = format!(
+        "the proved range is SONATA's (36) with tau = {}{use_of_it}",
+        format_number(method.tau())
+    );
+    Ok(ProvedRange::new(bound, json!(constants)).with_printed(printed).with_remark(remark))
+}
+
+fn surrogate(spec: &AlgorithmSpec) -> Result<Surrogate, Error> {
+    match (spec.parameter("surrogate")?.unwrap_or_default(), spec.parameter("block")?) {
         (SurrogateName::Linear, None) => Ok(Surrogate::Linear),
         (SurrogateName::PartiallyLinearised, None) => Ok(Surrogate::PartiallyLinearised),
         (SurrogateName::PartiallyConvexified, Some(block)) => {
@@ -109,11 +124,17 @@ fn surrogate(name: SurrogateName, block: Option<usize>) -> Result<Surrogate, Err
 }
 
 /// The spec's parameters, with tuned values for those that it leaves out.
-fn configure(spec: &AlgorithmSpec, setup: &Setup, surrogate: Surrogate) -> Result<Sonata, Error> {
+fn configure(spec: &AlgorithmSpec, setup: &Setup, scales: &Scales<'_>) -> Result<Sonata, Error> {
     let Setup { problem, network, .. } = setup;
     let mixing: Mixing = spec.parameter("mixing")?.unwrap_or_default();
     let (tau, step) = (spec.parameter::<f64>("tau")?, step_size(spec)?);
-    let tuned = || Sonata::auto_with_mixing(problem, network, mixing);
+    let surrogate = surrogate(spec)?;
+    let tuned = || {
+        // A trial shows little of a step that changes, or that a theorem keeps tiny.
+        let constant = step.as_ref().is_none_or(|step| step.constant().is_some());
+        let model = if constant && spec.tuning == Tuning::Auto { scales.model() } else { problem };
+        Sonata::auto_with_mixing(model, network, mixing)
+    };
     let method = match (tau, step.clone()) {
         (Some(tau), Some(step)) => Sonata::new(tau, step)?,
         (None, Some(step)) => tuned()?.with_step(step)?,
@@ -145,6 +166,7 @@ fn configure(spec: &AlgorithmSpec, setup: &Setup, surrogate: Surrogate) -> Resul
 fn prepare<'a, M: Method + Clone + 'a>(
     spec: &AlgorithmSpec,
     setup: &'a Setup,
+    scales: &Scales<'_>,
     variant: fn(Sonata) -> M,
 ) -> Result<Prepared<'a>, Error>
 where
@@ -152,9 +174,20 @@ where
 {
     let Setup { problem, network, start, .. } = setup;
     let constrained = DcSplit::new(problem)?.prox().is_constrained();
-    let (name, block) =
-        (spec.parameter("surrogate")?.unwrap_or_default(), spec.parameter("block")?);
-    let method = configure(spec, setup, surrogate(name, block)?)?;
+    let name: SurrogateName = spec.parameter("surrogate")?.unwrap_or_default();
+    let block: Option<usize> = spec.parameter("block")?;
+    let mut spec = spec.clone();
+    // The proved step depends on τ. Safe tuning keeps the automatic one, for which `bounds` gives it.
+    if spec.tuning == Tuning::Safe
+        && ["tau", "step"].iter().all(|&key| !spec.parameters.contains_key(key))
+    {
+        let auto = AlgorithmSpec { tuning: Tuning::Auto, ..spec.clone() };
+        let tuned =
+            Scales::measured(setup).settle(|scales| prepare(&auto, setup, scales, variant))?;
+        spec.parameters
+            .extend(tuned.parameters["tau"].as_f64().map(|tau| ("tau".into(), tau.into())));
+    }
+    let method = configure(&spec, setup, scales)?;
     let oversteps = constrained && method.step().largest() > method.mixing().feasible_step(network);
     let guarantee = guarantee(problem, network, &method);
     let prepared = Prepared::new(variant(method.clone()), setup, guarantee);
@@ -177,7 +210,7 @@ where
     prepared.certifier = Some(Box::new(move || {
         let twin = LocalSolver::new(variant(method.clone()), problem, network, start)?;
         let certifier = Certifier::new(problem, network, method, (&twin).into())?;
-        Ok(Box::new(Twin { twin, certifier }))
+        Ok(Box::new(Twin { twin, certifier: certifier.with_network_claims() }))
     }));
     Ok(prepared)
 }

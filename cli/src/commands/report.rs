@@ -4,7 +4,9 @@ use std::path::Path;
 use std::sync::atomic::AtomicBool;
 
 use indicatif::ProgressBar;
-use proxnet_reproductions::{Error, Experiment, Monitor, Options, Reproduction, write_site};
+use proxnet_reproductions::{
+    Error, Experiment, Monitor, Options, Practice, Reproduction, write_report,
+};
 use serde_json::json;
 
 use super::{Output, files, verify};
@@ -32,7 +34,7 @@ pub fn run(
         .map(|(claims, options)| verify::check(claims, &options, seed, out, &mut output))
         .transpose()?;
     let mut reproductions = Vec::new();
-    let mut stopped = Ok(());
+    let (mut stopped, mut practice) = (Ok(()), None);
     if let Some((experiments, options)) = experiments {
         stopped = experiments.iter().try_for_each(|experiment| {
             note(format_args!("running {} at {} scale", experiment.id, options.scale));
@@ -41,10 +43,16 @@ pub fn run(
         });
         output.json["experiments"] = json!(reproductions);
         output.text += &findings_table(&reproductions);
+        if stopped.is_ok() && verification.is_some() {
+            note("measuring proved against practical parameters");
+            let measured = Practice::measure(&options, &Bar(progress_bar("practice", 0)));
+            stopped = measured.map(|measured| practice = Some(measured)).map_err(Failure::from);
+            output.json["practice"] = json!(practice);
+        }
     }
     // What finished before an interrupt is still written.
     if verification.is_some() || !reproductions.is_empty() {
-        write_site(out, verification.as_ref(), &reproductions)?;
+        write_report(out, verification.as_ref(), &reproductions, practice.as_ref())?;
         note(format_args!("wrote {}", out.join("index.html").display()));
     }
     stopped.map(|()| output)

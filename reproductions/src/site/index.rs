@@ -5,16 +5,21 @@ use proxnet_theory::{Claim, Verdict};
 use super::verification::{CheckedPaper, Verification};
 use super::{claims, command, experiment};
 use crate::report::{Page, Table, Text, Tone};
-use crate::{Options, Outcome, Reproduction, Scale};
+use crate::{Options, Outcome, Practice, Reproduction, Scale};
 
 pub(super) const STEM: &str = "index";
 pub(super) const EXPERIMENTS: &str = "experiments";
 
-pub(super) fn page(verification: Option<&Verification>, reproductions: &[Reproduction]) -> Page {
+pub(super) fn page(
+    verification: Option<&Verification>,
+    reproductions: &[Reproduction],
+    practice: Option<&Practice>,
+) -> Page {
     let groups = verification.map(Verification::by_paper).unwrap_or_default();
+    let with_practice = |page| practice.into_iter().fold(page, |page, given| given.summarise(page));
     let page = Page::new(STEM, "Distributed nonconvex optimisation, checked");
     if groups.is_empty() && reproductions.is_empty() {
-        return page.paragraph("No claim was checked and no experiment was run.");
+        return with_practice(page.paragraph("No claim was checked and no experiment was run."));
     }
     let mut page = claims::with_surprises(page, &groups).paragraph(
         Text::plain("Published lemmas are tested on runs of the algorithms, and numerical sections are run again. ")
@@ -29,6 +34,7 @@ pub(super) fn page(verification: Option<&Verification>, reproductions: &[Reprodu
     }
     page =
         page.paragraph("To rebuild:").code(command::site(verification, reproductions).join("\n"));
+    page = with_practice(page);
     if let Some(Verification { cases, seed, .. }) = verification {
         page = page.heading("claims", "Claims").paragraph(Text::markup(format!(
             "Each claim was tried on {cases} random instances, with seed {seed}. **Corrected** means that the printed form, or our reading of the text where that is marked, has a counterexample and a stated repair holds. **Limit** means that the claim is asymptotic and a finite consequence holds."

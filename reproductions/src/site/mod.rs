@@ -13,7 +13,7 @@ pub(crate) use command::file_name;
 pub use verification::Verification;
 
 use crate::report::Site;
-use crate::{Error, Reproduction};
+use crate::{Error, Practice, Reproduction};
 
 /// Writes `index.html`, `index.md` and the pages and data of whatever is given into `dir`.
 ///
@@ -23,8 +23,18 @@ pub fn write_site(
     verification: Option<&Verification>,
     reproductions: &[Reproduction],
 ) -> Result<(), Error> {
+    write_report(dir, verification, reproductions, None)
+}
+
+/// As [`write_site`], with the page of `practice` too.
+pub fn write_report(
+    dir: &Path,
+    verification: Option<&Verification>,
+    reproductions: &[Reproduction],
+    practice: Option<&Practice>,
+) -> Result<(), Error> {
     let mut site = Site::new("proxnet")
-        .page(index::page(verification, reproductions))
+        .page(index::page(verification, reproductions, practice))
         .navigation("Overview", index::STEM);
     if let Some(verification) = verification {
         for paper in verification.by_paper() {
@@ -38,6 +48,10 @@ pub fn write_site(
     }
     for reproduction in reproductions {
         site = site.page(reproduction.page.clone());
+    }
+    if let Some(practice) = practice {
+        let page = practice.page(data::versioned_json(serde_json::json!(practice)));
+        site = site.navigation(page.title(), page.stem()).page(page);
     }
     Ok(site.write(dir)?)
 }

@@ -11,6 +11,7 @@ mod extra;
 mod extra_ao;
 mod gpda;
 mod nestt;
+mod pilot;
 mod pprox_pda;
 mod prox_gpda;
 mod prox_pda;
@@ -29,6 +30,7 @@ pub use nestt::{
     CompactNesttG, FiniteSum, NesttE, NesttG, NesttParameters, PickMethod, PickSolver,
     ProximalGradient, Sag, Saga, Sampling, Sgd, TwoDrawSaga,
 };
+pub use pilot::Pilot;
 pub use pprox_pda::{
     ConstrainedPproxPda, PartialPproxPda, PproxPda, PproxSolver, PproxValues, SubspaceAdmm,
     SubspacePproxPda,

@@ -9,6 +9,7 @@ use proxnet_solvers::run::Solver;
 use super::system::{System, points_of, with_centre};
 use super::trajectory::Trajectory;
 use crate::Certificate;
+use crate::certificate::UNDERSTATED;
 use crate::evaluation::{LARGEST_ENTRY, check_shape};
 
 /// Checks every claim that applies at each step of a run, in constant memory.
@@ -66,12 +67,11 @@ impl<'a> Certifier<'a> {
             false => ("gpda/algorithm-1", "gpda/claim-2.1"),
             true => ("gpda/algorithm-2", "gpda/claim-3.1"),
         };
-        let understated = "the Lipschitz constant is understated";
-        certificate.check("gpda/step-bounds", understated, |evidence| run.step_bounds(evidence));
+        certificate.check("gpda/step-bounds", UNDERSTATED, |evidence| run.step_bounds(evidence));
         certificate.check(algorithm, "the points are not this method's", |evidence| {
             run.optimality_condition(evidence)
         });
-        certificate.check(convergence, understated, |evidence| run.descent(evidence));
+        certificate.check(convergence, UNDERSTATED, |evidence| run.descent(evidence));
         Ok(())
     }
 

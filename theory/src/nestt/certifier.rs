@@ -8,23 +8,56 @@ use super::bounds::{Block, exact_failure, gradient_failure};
 use super::iterate::column;
 use super::lemmas::lipschitz_gradient;
 use super::trajectory::{Fork, Trajectory};
+use crate::certificate::UNDERSTATED;
 use crate::evaluation::LARGEST_ENTRY;
 use crate::{Certificate, RoundedMatrix};
 
-/// An exact expectation costs N² gradients, so it is taken only up to this many agents.
-const MAX_FORKED_AGENTS: usize = 32;
+/// An exact expectation costs N² gradients. It is taken often enough to cost this many a step, which
+/// is at every step up to 32 agents.
+const GRADIENTS_PER_STEP: usize = 1024;
 
-const UNDERSTATED: &str = "the Lipschitz constant is understated";
+/// It also holds N² copies of a few vectors, so N² times (variables + 16) must stay below this.
+const MAX_FORKED_ENTRIES: usize = 1 << 24;
 
 type Statements = fn(&Fork<'_>, &mut Certificate);
+
+/// The claims that involve every possible pick.
+struct Expectations<'a, M: PickMethod> {
+    /// It lags behind the run by the `skipped` picks.
+    trajectory: Trajectory<'a, M>,
+    skipped: Vec<usize>,
+    period: u64,
+    statements: Statements,
+}
+
+impl<M: PickMethod> Expectations<'_, M> {
+    /// Follows the step from iterate `iteration`, and checks it if its turn has come.
+    fn push(
+        &mut self,
+        iteration: u64,
+        pick: usize,
+        certificate: &mut Certificate,
+    ) -> Result<(), Error> {
+        if !iteration.is_multiple_of(self.period) {
+            self.skipped.push(pick);
+            return Ok(());
+        }
+        if !self.skipped.is_empty() {
+            self.trajectory = self.trajectory.after(self.skipped.drain(..))?;
+        }
+        (self.statements)(&self.trajectory.advance(pick)?, certificate);
+        Ok(())
+    }
+}
 
 /// Checks the claims that apply at each step of a run, in memory that does not grow with it.
 ///
 /// It repeats the run on a copy of the solver, whose duals it needs. Assumption A-(b) is always
-/// checked, and the claims that involve every possible pick are for up to 32 agents.
+/// checked. Above 32 agents, the claims that involve every possible pick are checked only once in
+/// N²/1024 steps, or not at all if they would not fit in memory; the certificate says which.
 pub struct Certifier<'a, M: PickMethod> {
     copy: PickSolver<'a, M>,
-    forked: Option<(Trajectory<'a, M>, Statements)>,
+    forked: Option<Expectations<'a, M>>,
     certificate: Certificate,
 }
 
@@ -36,8 +69,10 @@ impl<'a, M: PickMethod> Certifier<'a, M> {
 
     /// Adds Lemma 2.1 and Theorem 2.1, if these `parameters` of NESTT-G or SAGA meet (2.14).
     #[must_use]
-    pub fn with_gradient_claims(self, parameters: &NesttParameters) -> Self {
-        if gradient_failure(self.copy.finite_sum(), parameters, self.copy.sampling()).is_some() {
+    pub fn with_gradient_claims(mut self, parameters: &NesttParameters) -> Self {
+        let (sum, sampling) = (self.copy.finite_sum(), self.copy.sampling());
+        if let Some(failure) = gradient_failure(sum, parameters, sampling) {
+            self.certificate.note(format!("Lemma 2.1 and Theorem 2.1 do not apply: {failure}"));
             return self;
         }
         self.forking(parameters, 0.0, |fork, certificate| {
@@ -50,13 +85,14 @@ impl<'a, M: PickMethod> Certifier<'a, M> {
 
     /// Adds the descent of NESTT-E's agents, and Theorem 3.1 if these `parameters` meet its conditions.
     #[must_use]
-    pub fn with_exact_claims(self, parameters: &NesttParameters, inner_tolerance: f64) -> Self {
+    pub fn with_exact_claims(mut self, parameters: &NesttParameters, inner_tolerance: f64) -> Self {
         fn descent(fork: &Fork<'_>, certificate: &mut Certificate) {
             certificate.check("nestt/descent-constant", UNDERSTATED, |evidence| {
                 fork.agent_descent(Block::corrected_c, evidence)
             });
         }
-        if exact_failure(self.copy.finite_sum(), parameters).is_some() {
+        if let Some(failure) = exact_failure(self.copy.finite_sum(), parameters) {
+            self.certificate.note(format!("Theorem 3.1 and (3.20) do not apply: {failure}"));
             return self.forking(parameters, inner_tolerance, descent);
         }
         self.forking(parameters, inner_tolerance, |fork, certificate| {
@@ -68,11 +104,32 @@ impl<'a, M: PickMethod> Certifier<'a, M> {
         })
     }
 
-    fn forking(self, parameters: &NesttParameters, accuracy: f64, statements: Statements) -> Self {
-        let agents = self.copy.agents();
-        let forked = (agents <= MAX_FORKED_AGENTS && agents == parameters.eta().len())
-            .then(|| (Trajectory::new(self.copy.clone(), parameters, accuracy), statements));
-        Self { forked, ..self }
+    fn forking(
+        mut self,
+        parameters: &NesttParameters,
+        accuracy: f64,
+        statements: Statements,
+    ) -> Self {
+        let (agents, dimension) = (self.copy.agents(), self.copy.centre().len());
+        let pairs = agents.saturating_mul(agents);
+        if agents != parameters.eta().len() {
+            return self;
+        }
+        if pairs > GRADIENTS_PER_STEP && pairs.saturating_mul(dimension + 16) > MAX_FORKED_ENTRIES {
+            self.certificate.note(format!(
+                "the descent claims were not checked: trying every pick of {agents} agents with {dimension} variables would take too much memory"
+            ));
+            return self;
+        }
+        let period = pairs.div_ceil(GRADIENTS_PER_STEP) as u64;
+        if period > 1 {
+            self.certificate.note(format!(
+                "the descent claims were checked once in {period} iterations, because trying every pick of {agents} agents takes {pairs} gradients"
+            ));
+        }
+        let trajectory = Trajectory::new(self.copy.clone(), parameters, accuracy);
+        let forked = Expectations { trajectory, skipped: Vec::new(), period, statements };
+        Self { forked: Some(forked), ..self }
     }
 
     /// Checks the step that `run` has just taken. A run is followed only until an entry passes 1e50.
@@ -84,6 +141,7 @@ impl<'a, M: PickMethod> Certifier<'a, M> {
         let before = RoundedMatrix::from(column(self.copy.centre()));
         self.copy.step()?;
         let Some(pick) = self.copy.last_pick().filter(|_| within_range(self.copy.centre())) else {
+            self.certificate.note_divergence(self.copy.iteration().saturating_sub(1));
             return Ok(());
         };
         if run.agents() != self.copy.agents() || run.point(pick) != self.copy.point(pick) {
@@ -94,8 +152,8 @@ impl<'a, M: PickMethod> Certifier<'a, M> {
             let evidence = evidence.at(self.copy.iteration() - 1);
             lipschitz_gradient(self.copy.finite_sum(), pick, [&before, &after], evidence)
         });
-        if let Some((trajectory, statements)) = &mut self.forked {
-            statements(&trajectory.advance(pick)?, &mut self.certificate);
+        if let Some(forked) = &mut self.forked {
+            forked.push(self.copy.iteration() - 1, pick, &mut self.certificate)?;
         }
         Ok(())
     }

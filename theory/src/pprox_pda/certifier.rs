@@ -8,9 +8,9 @@ use super::Formulation;
 use super::increasing::Increasing;
 use super::trajectory::Trajectory;
 use crate::Certificate;
+use crate::certificate::UNDERSTATED;
 use crate::evaluation::LARGEST_ENTRY;
 
-const UNDERSTATED: &str = "the Lipschitz constant is understated";
 const OTHER_METHOD: &str = "the points do not come from this method and these parameters";
 
 /// Checks every claim that applies at each step of a run, in constant memory.
@@ -46,6 +46,16 @@ impl<'a> Certifier<'a> {
         let (run, certificate) = (&self.trajectory, &mut self.certificate);
         certificate.check("pprox-pda/assumption-a1", UNDERSTATED, |e| run.lipschitz_gradient(e));
         certificate.check("pprox-pda/algorithm-1", OTHER_METHOD, |e| run.optimality_condition(e));
+        certificate.check("pprox-pda/eq-25", UNDERSTATED, |evidence| {
+            let now = &run.current;
+            let bent = (&now.gradient - &run.previous.gradient).dot(&now.step);
+            let stretched = now.step.combined_by(&run.formulation.a).norm_squared();
+            evidence.at(run.step_index()).descent(
+                "strong monotonicity",
+                &[(run.beta() - run.lipschitz(), now.step.norm_squared())],
+                bent + now.values.rho * stretched + now.step.dot(&now.proximal),
+            );
+        });
         // The user's start need not lie in X.
         if run.step_index() == 0 {
             return;

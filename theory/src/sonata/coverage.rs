@@ -45,10 +45,19 @@ fn confirmed(problem: &Problem, network: &Network, method: &Sonata) -> Result<Co
 }
 
 /// The largest constant step that Theorems 4 and 5 cover, with `method`'s other parameters: the
-/// repaired (36). It is an error if an assumption is not confirmed, or if that step is too small
-/// to move a floating-point number.
+/// repaired (36), however small. It is an error if an assumption is not confirmed.
+pub fn step_bound(
+    problem: &Problem,
+    network: &Network,
+    method: &Sonata,
+) -> Result<Magnitude, Error> {
+    Ok(confirmed(problem, network, method)?.corrected_step())
+}
+
+/// [`step_bound`] as a number. It is also an error if that is too small to move a floating-point
+/// number.
 pub fn proved_step(problem: &Problem, network: &Network, method: &Sonata) -> Result<f64, Error> {
-    let bound = confirmed(problem, network, method)?.corrected_step();
+    let bound = step_bound(problem, network, method)?;
     bound.to_f64().filter(|&step| step > f64::EPSILON).ok_or_else(|| {
         Error::Unsupported(format!(
             "the SONATA paper's step bound (36) is vacuous here: {bound}. Theorem 4 also covers a diminishing `step`, such as the rule `decay`"

@@ -31,7 +31,7 @@ mod potential;
 pub use bounds::Constants;
 pub use certifier::Certifier;
 pub use contraction::Contraction;
-pub use coverage::{guarantee, proved_step};
+pub use coverage::{guarantee, proved_step, step_bound};
 pub use magnitude::Magnitude;
 
 use crate::Paper;

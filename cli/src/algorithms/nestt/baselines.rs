@@ -2,14 +2,14 @@
 
 use std::convert::identity;
 
-use proxnet_solvers::algorithms::{NesttParameters, PickMethod, ProximalGradient, Saga, Sampling};
+use proxnet_solvers::algorithms::{FiniteSum, NesttParameters, PickMethod, ProximalGradient, Saga};
 use proxnet_solvers::{Error, Schedule};
 use proxnet_theory::Guarantee;
 use proxnet_theory::nestt::{check_bounded_below, gradient_guarantee, proved_step};
 
 use super::picking::Picking;
 use super::primal_dual::{proved_range, tuned_step};
-use crate::algorithms::{Prepared, ProvedRange};
+use crate::algorithms::{Prepared, ProvedRange, Scales};
 use crate::spec::{AlgorithmSpec, Setup};
 
 const UNPROVED: &str =
@@ -19,18 +19,10 @@ pub(super) fn unproved() -> Error {
     Error::Unsupported(UNPROVED.into())
 }
 
-pub(super) fn constant_step(picking: &Picking<'_, '_>) -> Schedule {
-    picking.sum.practical_step(&picking.sampling).into()
-}
-
-pub(super) fn diminishing_step(picking: &Picking<'_, '_>) -> Schedule {
-    Schedule::InverseSqrt { scale: constant_step(picking).first() }
-}
-
 pub(super) fn unproved_method<'a, M: PickMethod + 'a>(
     picking: Picking<'_, 'a>,
     method: fn(Schedule) -> Result<M, Error>,
-    auto: fn(&Picking<'_, '_>) -> Schedule,
+    auto: impl FnOnce(&Picking<'_, '_>) -> Schedule,
 ) -> Result<Prepared<'a>, Error> {
     let given = picking.spec.schedule("step")?;
     let step = given.unwrap_or_else(|| auto(&picking));
@@ -42,9 +34,13 @@ pub(super) fn unproved_method<'a, M: PickMethod + 'a>(
     Ok(prepared.with_schedule("step", step))
 }
 
-pub(super) fn saga<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prepared<'a>, Error> {
+pub(super) fn saga<'a>(
+    spec: &AlgorithmSpec,
+    setup: &'a Setup,
+    scales: &Scales<'_>,
+) -> Result<Prepared<'a>, Error> {
     let (picking, given) = (Picking::uniform(spec, setup)?, spec.schedule("step")?);
-    let step = given.unwrap_or_else(|| tuned_step(&picking).into());
+    let step = given.unwrap_or_else(|| tuned_step(&picking, scales).into());
     let method = Saga::new(step)?;
     let as_nestt = step
         .constant()
@@ -63,21 +59,25 @@ pub(super) fn saga<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prepare
     Ok(prepared.with_schedule("step", step))
 }
 
-/// For the default sampling.
-pub(super) fn proved_for_saga(setup: &Setup) -> Result<ProvedRange, Error> {
-    proved_range(setup, |sum| Ok(proved_step(sum, &Sampling::uniform(setup.problem.agents(), 0)?)))
+pub(super) fn proved_for_saga(spec: &AlgorithmSpec, setup: &Setup) -> Result<ProvedRange, Error> {
+    let Picking { sum, sampling, .. } = Picking::uniform(spec, setup)?;
+    proved_range(&sum, &sampling, proved_step(&sum, &sampling))
 }
 
 pub(super) fn proximal_gradient<'a>(
     spec: &AlgorithmSpec,
     setup: &'a Setup,
+    scales: &Scales<'_>,
 ) -> Result<Prepared<'a>, Error> {
     let (picking, given) = (Picking::cyclic(spec, setup)?, spec.schedule("step")?);
     let safe = ProximalGradient::safe_step(&picking.sum);
-    let step = given.unwrap_or(safe.into());
+    let step = given.unwrap_or_else(|| match picking.is_safe() {
+        true => safe.into(),
+        false => ProximalGradient::safe_step(&FiniteSum::new(scales.model())).into(),
+    });
     let guarantee = match check_bounded_below(&picking.sum) {
         Err(error) => Guarantee::not_covered(error.to_string()),
-        Ok(()) if step.constant().is_some_and(|step| step <= safe) => {
+        Ok(()) if step.constant().is_some_and(|step| step <= safe * (1.0 + 1e-9)) => {
             Guarantee::covered(format!("the descent lemma: step <= 1/L = {safe:.3e}"))
         }
         Ok(()) => Guarantee::not_covered(format!(
@@ -89,6 +89,10 @@ pub(super) fn proximal_gradient<'a>(
     Ok(prepared.with_schedule("step", step))
 }
 
-pub(super) fn proved_for_proximal_gradient(setup: &Setup) -> Result<ProvedRange, Error> {
-    proved_range(setup, |sum| Ok(ProximalGradient::safe_step(sum)))
+pub(super) fn proved_for_proximal_gradient(
+    spec: &AlgorithmSpec,
+    setup: &Setup,
+) -> Result<ProvedRange, Error> {
+    let Picking { sum, sampling, .. } = Picking::uniform(spec, setup)?;
+    proved_range(&sum, &sampling, ProximalGradient::safe_step(&sum))
 }

@@ -4,7 +4,8 @@ mod baselines;
 mod picking;
 mod primal_dual;
 
-use proxnet_solvers::algorithms::{Sag, Sgd, TwoDrawSaga};
+use proxnet_solvers::Schedule;
+use proxnet_solvers::algorithms::{FiniteSum, Sag, Sgd, TwoDrawSaga};
 
 use self::picking::Picking;
 use super::{Algorithm, Knob};
@@ -14,7 +15,7 @@ const STEP_KEYS: &[&str] = &["step", "probabilities", "picks", "seed", "output"]
 const UNPROVED_STEP: Option<Knob> = Some(Knob {
     parameter: "step",
     larger_is_bolder: true,
-    proved: |_| Err(baselines::unproved()),
+    proved: |_, _| Err(baselines::unproved()),
 });
 
 pub(super) const ALGORITHMS: &[Algorithm] = &[
@@ -64,11 +65,11 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
         name: "two-draw-saga",
         summary: "SAGA with a second draw to refresh the table",
         parameters: STEP_KEYS,
-        prepare: |spec, setup| {
+        prepare: |spec, setup, scales| {
             baselines::unproved_method(
                 Picking::uniform(spec, setup)?,
                 TwoDrawSaga::new,
-                baselines::constant_step,
+                |picking| picking.practical_step(scales).into(),
             )
         },
         knob: UNPROVED_STEP,
@@ -77,12 +78,10 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
         name: "sag",
         summary: "a step along the mean of a table of gradients, one of them fresh",
         parameters: STEP_KEYS,
-        prepare: |spec, setup| {
-            baselines::unproved_method(
-                Picking::uniform(spec, setup)?,
-                Sag::new,
-                baselines::constant_step,
-            )
+        prepare: |spec, setup, scales| {
+            baselines::unproved_method(Picking::uniform(spec, setup)?, Sag::new, |picking| {
+                picking.practical_step(scales).into()
+            })
         },
         knob: UNPROVED_STEP,
     },
@@ -90,9 +89,9 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
         name: "iag",
         summary: "SAG with the agents taken in turn",
         parameters: STEP_KEYS,
-        prepare: |spec, setup| {
-            baselines::unproved_method(Picking::cyclic(spec, setup)?, Sag::new, |picking| {
-                picking.sum.practical_cyclic_step().into()
+        prepare: |spec, setup, scales| {
+            baselines::unproved_method(Picking::cyclic(spec, setup)?, Sag::new, |_| {
+                FiniteSum::new(scales.model()).practical_cyclic_step().into()
             })
         },
         knob: UNPROVED_STEP,
@@ -101,12 +100,10 @@ pub(super) const ALGORITHMS: &[Algorithm] = &[
         name: "sgd",
         summary: "proximal stochastic gradient descent with a diminishing step",
         parameters: STEP_KEYS,
-        prepare: |spec, setup| {
-            baselines::unproved_method(
-                Picking::uniform(spec, setup)?,
-                Sgd::new,
-                baselines::diminishing_step,
-            )
+        prepare: |spec, setup, _| {
+            baselines::unproved_method(Picking::uniform(spec, setup)?, Sgd::new, |picking| {
+                Schedule::InverseSqrt { scale: picking.sum.practical_step(&picking.sampling) }
+            })
         },
         knob: None,
     },

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use serde_json::json;
 
 use crate::algorithms::refusals::require_covered;
-use crate::algorithms::{Certify, Prepared};
+use crate::algorithms::{Certify, Prepared, Scales};
 use crate::failure::unknown;
 use crate::spec::{AlgorithmSpec, Setup, Tuning};
 
@@ -100,6 +100,11 @@ impl<'s, 'a> Picking<'s, 'a> {
 
     pub fn is_safe(&self) -> bool {
         self.spec.tuning == Tuning::Safe
+    }
+
+    /// The automatic step of NESTT-G, SAGA and SAG.
+    pub fn practical_step(&self, scales: &Scales<'_>) -> f64 {
+        FiniteSum::new(scales.model()).practical_step(&self.sampling)
     }
 
     /// The solver, from the agents' mean start. `tuned` says whether we chose its main parameter,

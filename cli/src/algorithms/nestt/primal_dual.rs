@@ -8,7 +8,8 @@ use proxnet_theory::nestt::{
 use serde_json::json;
 
 use super::picking::{Picking, SQRT_LIPSCHITZ, per_agent};
-use crate::algorithms::{Prepared, ProvedRange};
+use crate::algorithms::scales::LEAST_EXACT_PENALTY;
+use crate::algorithms::{Prepared, ProvedRange, Scales};
 use crate::spec::{AlgorithmSpec, Setup};
 
 /// The given `eta`, for which `shorthand` is another way to give it.
@@ -25,12 +26,16 @@ fn given_eta(
 }
 
 /// The step of NESTT-G or SAGA for this tuning.
-pub(super) fn tuned_step(picking: &Picking<'_, '_>) -> f64 {
+pub(super) fn tuned_step(picking: &Picking<'_, '_>, scales: &Scales<'_>) -> f64 {
     let Picking { sum, sampling, .. } = picking;
-    if picking.is_safe() { proved_step(sum, sampling) } else { sum.practical_step(sampling) }
+    if picking.is_safe() { proved_step(sum, sampling) } else { picking.practical_step(scales) }
 }
 
-pub(super) fn nestt_g<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prepared<'a>, Error> {
+pub(super) fn nestt_g<'a>(
+    spec: &AlgorithmSpec,
+    setup: &'a Setup,
+    scales: &Scales<'_>,
+) -> Result<Prepared<'a>, Error> {
     let (eta, step) = (given_eta(spec, setup, "step")?, spec.parameter::<f64>("step")?);
     let (alpha, tuned) = (per_agent(spec, "alpha", setup)?, eta.is_none() && step.is_none());
     // The theory ties p_i to η_i, so given penalties set the default sampling.
@@ -46,7 +51,11 @@ pub(super) fn nestt_g<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prep
     let shares =
         alpha.iter().flatten().zip(picking.sampling.probabilities()).map(|(alpha, p)| alpha / p);
     let share = shares.filter(|&share| share > 0.0).fold(1.0, f64::min);
-    let step = step.unwrap_or_else(|| share * tuned_step(&picking));
+    let step = match (step, &eta) {
+        (Some(step), _) => step,
+        (None, Some(eta)) => eta.iter().sum::<f64>().recip(),
+        (None, None) => share * tuned_step(&picking, scales),
+    };
     let tied = NesttParameters::for_step(step, &picking.sampling)?;
     let shown = eta.is_none().then_some(step);
     let parameters = NesttParameters::new(
@@ -62,7 +71,11 @@ pub(super) fn nestt_g<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prep
     Ok(prepared)
 }
 
-pub(super) fn nestt_e<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prepared<'a>, Error> {
+pub(super) fn nestt_e<'a>(
+    spec: &AlgorithmSpec,
+    setup: &'a Setup,
+    scales: &Scales<'_>,
+) -> Result<Prepared<'a>, Error> {
     let picking = Picking::uniform(spec, setup)?;
     let (eta, scale) = (given_eta(spec, setup, "eta_scale")?, spec.parameter::<f64>("eta_scale")?);
     let tuned = eta.is_none() && scale.is_none();
@@ -74,7 +87,13 @@ pub(super) fn nestt_e<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prep
         let least = alpha.iter().copied().fold(f64::INFINITY, f64::min);
         if picking.is_safe() {
             1.01 * proved_eta_scale(&picking.sum, least)
+        } else if eta.is_none() && alpha.iter().all(|&alpha| alpha == 1.0) {
+            // The scale is in units of the problem's own constants, not the model's.
+            let model = FiniteSum::new(scales.model_for_speed());
+            let [modelled, own] = [&model, &picking.sum].map(|sum| sum.constants().sum::<f64>());
+            (model.practical_eta_scale(&alpha) * modelled / own).max(LEAST_EXACT_PENALTY)
         } else {
+            // Other factors α can make even a convex problem unstable.
             picking.sum.practical_eta_scale(&alpha)
         }
     });
@@ -97,30 +116,43 @@ pub(super) fn nestt_e<'a>(spec: &AlgorithmSpec, setup: &'a Setup) -> Result<Prep
     Ok(prepared.with_inner_tolerance(accuracy, default))
 }
 
-/// The range that ends at `limit`, provided that the objective is bounded below.
+/// The range that ends at `limit`, provided that the picks are random and the objective is bounded
+/// below.
 pub(super) fn proved_range(
-    setup: &Setup,
-    limit: impl FnOnce(&FiniteSum<'_>) -> Result<f64, Error>,
+    sum: &FiniteSum<'_>,
+    sampling: &Sampling,
+    limit: f64,
 ) -> Result<ProvedRange, Error> {
-    let sum = FiniteSum::new(&setup.problem);
-    check_bounded_below(&sum)?;
+    check_bounded_below(sum)?;
+    if !sampling.is_random() {
+        return Err(Error::Unsupported("the picks are listed, not random".into()));
+    }
     let constants = json!({
         "sum_of_lipschitz": sum.constants().sum::<f64>(),
         "sum_of_roots": sum.constants().map(f64::sqrt).sum::<f64>(),
         "centre_lipschitz": sum.centre_lipschitz(),
     });
-    Ok(ProvedRange { limit: limit(&sum)?, printed: None, constants })
+    Ok(ProvedRange::new(limit, constants))
 }
 
-/// For the default sampling.
-pub(super) fn proved_for_nestt_g(setup: &Setup) -> Result<ProvedRange, Error> {
-    let range =
-        proved_range(setup, |sum| Ok(proved_step(sum, &Sampling::sqrt_lipschitz(sum, 0)?)))?;
-    let roots: f64 = FiniteSum::new(&setup.problem).constants().map(f64::sqrt).sum();
-    Ok(ProvedRange { printed: Some(1.0 / (3.0 * roots * roots)), ..range })
+pub(super) fn proved_for_nestt_g(
+    spec: &AlgorithmSpec,
+    setup: &Setup,
+) -> Result<ProvedRange, Error> {
+    if spec.parameters.contains_key("alpha") {
+        return Err(Error::Unsupported("(2.14) leaves `alpha` no freedom, so leave it out".into()));
+    }
+    let Picking { sum, sampling, .. } = Picking::new(spec, setup, SQRT_LIPSCHITZ)?;
+    let roots: f64 = sum.constants().map(f64::sqrt).sum();
+    let range = proved_range(&sum, &sampling, proved_step(&sum, &sampling))?;
+    Ok(range.with_printed(1.0 / (3.0 * roots * roots)))
 }
 
-/// For the default α = 1.
-pub(super) fn proved_for_nestt_e(setup: &Setup) -> Result<ProvedRange, Error> {
-    proved_range(setup, |sum| Ok(proved_eta_scale(sum, 1.0)))
+pub(super) fn proved_for_nestt_e(
+    spec: &AlgorithmSpec,
+    setup: &Setup,
+) -> Result<ProvedRange, Error> {
+    let Picking { sum, sampling, .. } = Picking::uniform(spec, setup)?;
+    let least = per_agent(spec, "alpha", setup)?.into_iter().flatten().reduce(f64::min);
+    proved_range(&sum, &sampling, proved_eta_scale(&sum, least.unwrap_or(1.0)))
 }

@@ -3,6 +3,7 @@
 mod gauge;
 mod tuning;
 
+use proxnet_reproductions::report::format_number;
 use proxnet_solvers::Error;
 use proxnet_solvers::algorithms::{PartialPproxPda, PproxPda, PproxSolver, SubspacePproxPda};
 use proxnet_solvers::exchange::LocalSolver;
@@ -13,29 +14,23 @@ use serde_json::json;
 
 pub use self::gauge::BiasGauge;
 use self::gauge::Gauged;
-use super::{Algorithm, Certify, Knob, Prepared, ProvedRange};
+use super::{Algorithm, Certify, Knob, Prepared, ProvedRange, Scales};
 use crate::algorithms::refusals::edge_graph;
 use crate::spec::{AlgorithmSpec, Form, Setup};
 
-const CONSTANT: &str = "pprox-pda";
-
 pub(super) const ALGORITHMS: &[Algorithm] = &[
     Algorithm {
-        name: CONSTANT,
+        name: "pprox-pda",
         summary: "perturbed primal-dual method for nonsmooth terms; a constant gamma leaves a bias",
         parameters: &["rho", "gamma", "beta"],
-        prepare: |spec, setup| prepare(spec, setup, false),
-        knob: Some(Knob {
-            parameter: "rho",
-            larger_is_bolder: false,
-            proved: |setup| proved(setup, None),
-        }),
+        prepare: |spec, setup, scales| prepare(spec, setup, scales, false),
+        knob: Some(Knob { parameter: "rho", larger_is_bolder: false, proved }),
     },
     Algorithm {
         name: "pprox-pda-ia",
         summary: "PProx-PDA with increasing accuracy: rho grows and gamma falls",
         parameters: &["rho", "gamma", "beta", "offset"],
-        prepare: |spec, setup| prepare(spec, setup, true),
+        prepare: |spec, setup, scales| prepare(spec, setup, scales, true),
         knob: None,
     },
 ];
@@ -62,35 +57,27 @@ fn solver(method: PproxPda, setup: &Setup) -> Result<Box<dyn PproxSolver + '_>, 
     })
 }
 
-fn proved(setup: &Setup, gamma: Option<f64>) -> Result<ProvedRange, Error> {
+/// At the entry's γ, or else at that of safe tuning.
+fn proved(spec: &AlgorithmSpec, setup: &Setup) -> Result<ProvedRange, Error> {
     let formulation = formulation(setup)?;
     let lipschitz = formulation.lipschitz();
-    let gamma = gamma.unwrap_or(tuning::safe_gamma(lipschitz));
+    let gamma = spec.parameter("gamma")?.unwrap_or(tuning::safe_gamma(lipschitz));
     let limit = formulation.proved_rho(gamma)?;
-    let constants = json!({ "lipschitz": lipschitz, "gamma": gamma });
-    Ok(ProvedRange { limit, printed: Some(limit), constants })
-}
-
-/// The proved range of ρ at the `gamma` of a PProx-PDA `entry`. The entry loses that key, because a
-/// biased run never settles and so has no edge to measure.
-pub fn range_at_gamma(
-    entry: &mut AlgorithmSpec,
-    setup: &Setup,
-) -> Option<Result<ProvedRange, Error>> {
-    (entry.name == CONSTANT).then(|| {
-        let gamma = entry.parameter("gamma");
-        entry.parameters.remove("gamma");
-        proved(setup, gamma?)
-    })
+    let range = ProvedRange::new(limit, json!({ "lipschitz": lipschitz, "gamma": gamma }));
+    Ok(range.with_printed(limit).with_remark(format!(
+        "the proved range is for gamma = {}, which leaves a bias; auto and the measured values have a negligible gamma",
+        format_number(gamma)
+    )))
 }
 
 fn prepare<'a>(
     spec: &AlgorithmSpec,
     setup: &'a Setup,
+    scales: &Scales<'_>,
     increasing: bool,
 ) -> Result<Prepared<'a>, Error> {
     let formulation = formulation(setup)?;
-    let method = tuning::method(spec, setup, &formulation, increasing)?;
+    let method = tuning::method(spec, setup, scales, &formulation, increasing)?;
     let gauge = BiasGauge::default();
     let gauged = Gauged { solver: solver(method, setup)?, gauge: gauge.clone() };
     let mut prepared = Prepared::of_solver(gauged, formulation.guarantee(&method))

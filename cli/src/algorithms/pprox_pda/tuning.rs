@@ -4,6 +4,7 @@ use proxnet_solvers::algorithms::PproxPda;
 use proxnet_solvers::{Error, Schedule};
 use proxnet_theory::pprox_pda::{Formulation, least_gamma, least_rho};
 
+use crate::algorithms::Scales;
 use crate::algorithms::refusals::no_safe_tuning;
 use crate::spec::{AlgorithmSpec, Form, Setup, Tuning};
 
@@ -21,6 +22,7 @@ pub(super) fn safe_gamma(lipschitz: f64) -> f64 {
 pub(super) fn method(
     spec: &AlgorithmSpec,
     setup: &Setup,
+    scales: &Scales<'_>,
     formulation: &Formulation<'_>,
     increasing: bool,
 ) -> Result<PproxPda, Error> {
@@ -36,9 +38,9 @@ pub(super) fn method(
         None if increasing => {
             // A given γ is read from r = 1, unless the spec shifts it.
             let offset = *offset.get_or_insert(if gamma.is_none() { DOUBLING } else { 0 });
-            Schedule::Linear { scale: practical_rho(setup, gamma)? / (offset as f64 + 1.0) }
+            Schedule::Linear { scale: practical_rho(setup, scales, gamma)? / (offset as f64 + 1.0) }
         }
-        None => practical_rho(setup, gamma)?.into(),
+        None => practical_rho(setup, scales, gamma)?.into(),
     };
     let method = gamma.map_or_else(|| PproxPda::nearly_unbiased(rho), |g| PproxPda::new(rho, g))?;
     let method =
@@ -50,10 +52,16 @@ pub(super) fn method(
 }
 
 /// The automatic ρ, unless `gamma` is too large to go with it.
-fn practical_rho(setup: &Setup, gamma: Option<Schedule>) -> Result<f64, Error> {
+fn practical_rho(
+    setup: &Setup,
+    scales: &Scales<'_>,
+    gamma: Option<Schedule>,
+) -> Result<f64, Error> {
     let method = match &setup.form {
         Form::Subspace(problem) => PproxPda::auto_subspace(problem),
-        _ => PproxPda::auto(&setup.problem, &setup.network),
+        // A given γ leaves a bias, which a trial would take for a lack of progress.
+        _ if gamma.is_some() => PproxPda::auto(&setup.problem, &setup.network),
+        _ => PproxPda::auto(scales.model(), &setup.network),
     };
     let rho = method?.rho().first();
     match gamma.map(|gamma| gamma.first()) {

@@ -3,11 +3,8 @@
 use std::sync::Arc;
 
 use super::{FiniteSum, Sampling};
+use crate::algorithms::tuning::condition_number;
 use crate::error::{Error, positive};
-
-/// η_i / l_i for NESTT-E on convex problems. The best value is near the root of the inverse
-/// condition number, so this suits a condition number of some thousands.
-const CONVEX_ETA_SCALE: f64 = 0.02;
 
 /// The penalties η_i and the factors α_i of NESTT-G and NESTT-E.
 #[derive(Clone, Debug, PartialEq)]
@@ -83,21 +80,30 @@ impl FiniteSum<'_> {
     }
 
     /// A step that works in practice for IAG, whose gradients are up to N steps old.
+    ///
+    /// On convex components, N times the step must stay below 4.9/Σ l_i if they are alike, and below
+    /// 2/l_i if one outweighs the rest.
     pub fn practical_cyclic_step(&self) -> f64 {
-        let delayed = self.problem().agents() as f64 * self.constants().sum::<f64>();
-        1.0 / (delayed + 3.0 * self.centre_weak_convexity())
+        let (total, largest) =
+            (self.constants().sum::<f64>(), self.constants().fold(0.0, f64::max));
+        let stiffness = if self.is_convex() { 0.25 * total + 0.4 * largest } else { total };
+        1.0 / (self.problem().agents() as f64 * stiffness + 3.0 * self.centre_weak_convexity())
+    }
+
+    fn is_convex(&self) -> bool {
+        (0..self.problem().agents()).all(|agent| self.weak_convexity(agent) == 0.0)
     }
 
     /// An η_i / l_i that works in practice for NESTT-E with these α_i.
     ///
-    /// With α = 1 on a convex problem the method is a randomised ADMM, which takes any penalty.
+    /// With α = 1 on a convex problem the method is a randomised ADMM, which takes any penalty and
+    /// is fastest near the inverse root of the condition number.
     /// Otherwise this is a tenth above the bound of Theorem 3.1. A concave g_0 makes ADMM oscillate
     /// unless (Σ η_i)² > m_0 Σ l_i, so Σ η_i is also at least twice that root.
     pub fn practical_eta_scale(&self, alpha: &[f64]) -> f64 {
         let least = alpha.iter().copied().fold(f64::INFINITY, f64::min);
-        let convex = (0..self.problem().agents()).all(|agent| self.weak_convexity(agent) == 0.0);
-        let own = if convex && alpha.iter().all(|&alpha| alpha == 1.0) {
-            CONVEX_ETA_SCALE
+        let own = if self.is_convex() && alpha.iter().all(|&alpha| alpha == 1.0) {
+            condition_number(self.problem()).sqrt().recip()
         } else {
             1.1 * (2.0 / least).max(1.0)
         };

@@ -8,6 +8,7 @@
 use super::trial::{Recursion, Trial};
 use super::{DcSplit, PushSum};
 use crate::Error;
+use crate::algorithms::tuning::condition_number;
 use crate::network::Network;
 use crate::problem::Problem;
 use crate::random::normal_start;
@@ -18,11 +19,11 @@ const MESSAGE_BUDGET: usize = 5_000_000;
 /// The fewest iterations that show a trend.
 const SHORTEST_TRIAL: usize = 200;
 
-/// γh is at most this many ε. The slow mode then keeps up with a condition number of its square.
-const GAIN_PER_GAP: f64 = 30.0;
-
-/// The share of the largest stable gain that is used.
-const SAFETY: f64 = 0.5;
+/// The share of the largest stable gain that is used. Under fixed symmetric weights the trial's
+/// extreme curvatures are the worst case, so little margin is needed.
+fn safety(network: &Network) -> f64 {
+    if network.mixing_spectrum().is_some() { 0.85 } else { 0.5 }
+}
 
 /// On a digraph whose links fail, an agent can send but hear nothing for any length of time. Its mass
 /// then fades and its y grows in proportion, which no constant gain survives. So its step is damped
@@ -79,17 +80,19 @@ pub(super) fn stable_gain(
     let regulariser = (split.concave_lipschitz() / agents as f64).min(scale);
     let concavity = (0..agents).map(|agent| split.weak_convexity(agent)).fold(0.0, f64::max);
     let against_concavity = gap / (concavity + 2.0 * regulariser);
-    let mut gain = ((GAIN_PER_GAP * gap).min(0.95) / scale).min(against_concavity) / SAFETY;
+    // At γh = ε√κ, for the condition number κ, the slow mode falls as fast as the mean.
+    let balanced = gap * condition_number(problem).sqrt();
+    let mut gain = (balanced.min(0.95) / scale).min(against_concavity) / safety(network);
 
     let ranges = (0..agents)
         .map(|agent| (split.weak_convexity(agent) + regulariser, split.lipschitz(agent)));
     let trial = Trial::new(network, recursion, damping_mass, ranges);
     let rounds = ((20.0 / gap) as usize).clamp(SHORTEST_TRIAL, most_rounds);
-    for _ in 0..100 {
+    for _ in 0..160 {
         if trial.settles(gain, rounds) {
             break;
         }
-        gain *= 0.7;
+        gain *= 0.8;
     }
-    Ok(SAFETY * gain)
+    Ok(safety(network) * gain)
 }

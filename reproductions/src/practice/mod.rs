@@ -1,0 +1,96 @@
+//! Proved parameter ranges against measured ones, over topologies and network sizes.
+
+mod methods;
+mod page;
+mod setting;
+
+use std::sync::atomic::Ordering;
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use self::methods::{Cell, Method};
+use self::setting::{Setting, Topology};
+use crate::report::Page;
+use crate::{Error, Monitor, Options, Scale};
+
+/// How far each paper's proved range is from where its method stops working, ready for
+/// [`write_report`](crate::write_report).
+///
+/// ```no_run
+/// use proxnet_reproductions::{Options, Practice, write_report};
+///
+/// let practice = Practice::measure(&Options::default(), &())?;
+/// write_report("reports/latest".as_ref(), None, &[], Some(&practice))?;
+/// # Ok::<(), proxnet_reproductions::Error>(())
+/// ```
+#[derive(Clone, Debug, Serialize)]
+pub struct Practice {
+    scale: Scale,
+    seed: u64,
+    cells: Vec<Cell>,
+}
+
+impl Practice {
+    /// Runs on the current rayon pool, with the scale and seed of `options`. The result is the same
+    /// for any number of threads.
+    pub fn measure(options: &Options, monitor: &dyn Monitor) -> Result<Self, Error> {
+        let sizes: &[usize] =
+            if options.scale == Scale::Quick { &[4, 9, 16, 25] } else { &[4, 9, 16, 25, 36, 64] };
+        Self::of_sizes(sizes, options, monitor)
+    }
+
+    fn of_sizes(sizes: &[usize], options: &Options, monitor: &dyn Monitor) -> Result<Self, Error> {
+        let pairs = Method::ALL
+            .into_iter()
+            .flat_map(|method| method.topologies().iter().map(move |&topology| (method, topology)));
+        let cases: Vec<(Method, Topology, usize)> = pairs
+            .flat_map(|(method, topology)| sizes.iter().map(move |&size| (method, topology, size)))
+            .collect();
+        monitor.begin(page::STEM, cases.len() as u64);
+        let cells = cases.into_par_iter().with_max_len(1).map(|(method, topology, agents)| {
+            if monitor.interrupt().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+                return Err(Error::Interrupted);
+            }
+            let cell = method.examine(&Setting::new(topology, agents, options.seed)?)?;
+            monitor.advance(1);
+            Ok(cell)
+        });
+        Ok(Self {
+            scale: options.scale,
+            seed: options.seed,
+            cells: cells.collect::<Result<_, _>>()?,
+        })
+    }
+
+    /// Its page, with `data` attached.
+    pub(crate) fn page(&self, data: String) -> Page {
+        page::page(self, data)
+    }
+
+    /// The overview's section on it.
+    pub(crate) fn summarise(&self, overview: Page) -> Page {
+        page::summary(self, overview)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_proved_range_lies_inside_the_measured_one() -> Result<(), Error> {
+        let practice = Practice::of_sizes(&[4], &Options::default(), &())?;
+        assert_eq!(practice.cells.len(), 18);
+        for cell in &practice.cells {
+            assert!(cell.log10_caution().is_some_and(|caution| caution > 0.0), "{cell:?}");
+            let bolder = |a: f64, b: f64| if cell.method.has_a_step() { a > b } else { a < b };
+            let edge = cell.edge.expect("an edge");
+            assert!(
+                bolder(edge, cell.auto) && bolder(edge, cell.best.expect("a best")),
+                "{cell:?}"
+            );
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,165 @@
+//! Tuning for the curvature that a run will meet, which can be a thousandth of the worst case.
+
+mod curvature;
+mod minimise;
+
+use std::num::NonZeroU64;
+
+use self::curvature::Curvature;
+use crate::kernels::norm;
+use crate::problem::{L2, Problem};
+use crate::run::{Record, Recording, Run, Solver, Status};
+
+/// How many models lead from the measured constants toward the global ones.
+const MODELS: usize = 4;
+
+/// The first window of a trial, in check intervals. Each later one doubles the run.
+const FIRST_WINDOW: u64 = 20;
+
+/// A trial that still makes progress after this many windows has passed.
+const WINDOWS: u32 = 5;
+
+/// A short centralised solve, and each agent's curvature where it ends.
+///
+/// The `auto` constructors read only a problem's constants, which hold everywhere. A classification
+/// loss is far flatter near its minimiser. So give them one of the pilot's [models](Self::models) in
+/// place of the problem, and keep the first result that the pilot [confirms](Self::confirms).
+///
+/// ```
+/// use proxnet_solvers::algorithms::{Extra, Pilot};
+/// use proxnet_solvers::exchange::LocalSolver;
+/// use proxnet_solvers::nalgebra::dmatrix;
+/// use proxnet_solvers::network::{Graph, Network};
+/// use proxnet_solvers::problem::{Dataset, Features, L2, Problem, RowLoss};
+///
+/// let data = Dataset::new(Features::Dense(dmatrix![4.0; -5.0]), vec![1.0, -1.0])?;
+/// let problem = Problem::from_data(RowLoss::Logistic, &data, &[vec![0], vec![1]])?;
+/// let problem = problem.with_penalty(L2::new(0.01)?);
+/// let network = Network::new(Graph::path(2)?)?;
+///
+/// let pilot = Pilot::run(&problem, &[0.0]).expect("no constant is stated");
+/// let bold = Extra::auto(&pilot.models().next().expect("a model"), &network)?;
+/// assert!(bold.step().first() > 20.0 * Extra::auto(&problem, &network)?.step().first());
+/// assert!(pilot.confirms(&mut LocalSolver::new(bold, &problem, &network, &dmatrix![0.0])?));
+/// # Ok::<(), proxnet_solvers::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Pilot {
+    /// Each agent's measured curvature, and the problem's own bounds on it.
+    agents: Vec<[Curvature; 2]>,
+    /// An estimate of the least curvature of the sum.
+    flattest: f64,
+    /// The norm of the point found.
+    radius: f64,
+    /// A run that settles above this objective has found a much worse point.
+    acceptable: f64,
+}
+
+impl Pilot {
+    /// Takes at most 600 gradients and values of the whole problem, and fewer if they are dear. Only
+    /// a nonconvex problem needs `start`. The result is the same on any threads and ranks.
+    ///
+    /// There is none if the problem [states](Problem::with_lipschitz) its constant, if `start` has
+    /// the wrong length, or if the solve finds no curvature or no bottom.
+    pub fn run(problem: &Problem, start: &[f64]) -> Option<Self> {
+        if problem.stated_lipschitz.is_some() || start.len() != problem.dimension() {
+            return None;
+        }
+        let convex = problem.weak_convexity() == 0.0;
+        let found = minimise::minimise(
+            problem,
+            if convex { vec![0.0; start.len()] } else { start.into() },
+        )?;
+        let bounds = (0..problem.agents()).map(|agent| Curvature::bound(problem, agent));
+        let measured = curvature::measure(problem, &found.point).into_iter();
+        Some(Self {
+            agents: measured.zip(bounds).map(<[_; 2]>::from).collect(),
+            flattest: found.flattest,
+            radius: norm(&found.point),
+            acceptable: found.value + 0.02 * found.decrease,
+        })
+    }
+
+    fn is_convex(&self) -> bool {
+        self.agents.iter().all(|[_, bound]| bound.concavity == 0.0)
+    }
+
+    /// Whether some constant of the first model is below the problem's own.
+    fn is_bold(&self) -> bool {
+        self.agents.iter().any(|[measured, bound]| measured != bound)
+    }
+
+    /// Stand-ins for the problem, to tune on and not to solve, from the boldest to the most cautious.
+    pub fn models(&self) -> impl Iterator<Item = Problem> {
+        let count = if self.is_bold() { MODELS } else { usize::from(self.is_convex()) };
+        (0..count).filter_map(|index| {
+            // The ridge tells the rules the least curvature, and is taken out of the losses.
+            let ridge = self.flattest / self.agents.len() as f64;
+            let losses = self.agents.iter().map(|&[measured, bound]| {
+                measured.toward(bound, index as f64 / MODELS as f64).without(ridge)
+            });
+            Some(Problem::new(losses).ok()?.with_penalty(L2::new(self.flattest).ok()?))
+        })
+    }
+
+    /// Steps `solver`, which was tuned on a model, until it is close to a point about as good as the
+    /// pilot's, or stops making progress. A bold step can end in a cycle that never diverges.
+    ///
+    /// A run that still makes progress after 320 [check intervals](Solver::check_interval) passes.
+    pub fn confirms<S: Solver + ?Sized>(&self, solver: &mut S) -> bool {
+        if !self.is_bold() {
+            return true;
+        }
+        let interval = solver.check_interval();
+        let stiffness: f64 = self.agents.iter().map(|[measured, _]| measured.largest).sum();
+        // A nonconvex run may be near another minimiser, whose curvature was not measured.
+        let share = if self.is_convex() { 3e-3 } else { 1e-5 };
+        let run = Run::default()
+            .tolerance((share * self.radius * stiffness.min(1.0)).max(1e-8))
+            // An odd gap, so that a cycle of period 2 is seen in both of its phases.
+            .recording(Recording::Every(NonZeroU64::MIN | (5 * interval / 2)));
+        let mut earlier: Option<Window> = None;
+        for window in 0..WINDOWS {
+            let Ok(outcome) = run.iterations((FIRST_WINDOW << window) * interval).solve(solver)
+            else {
+                return false;
+            };
+            let later = Window::of(&outcome.trace[1.min(outcome.trace.len() - 1)..]);
+            match outcome.status {
+                Status::Converged => {
+                    return self.is_convex() || outcome.last.objective <= self.acceptable;
+                }
+                Status::IterationLimit if earlier.is_none_or(|earlier| later.betters(earlier)) => {}
+                _ => return false,
+            }
+            earlier = Some(later);
+        }
+        true
+    }
+}
+
+/// The extremes over a stretch of a run.
+#[derive(Clone, Copy)]
+struct Window {
+    residual: f64,
+    lowest: f64,
+    highest: f64,
+}
+
+impl Window {
+    fn of(records: &[Record]) -> Self {
+        let largest = |measure: fn(&Record) -> f64| {
+            records.iter().map(measure).fold(f64::NEG_INFINITY, f64::max)
+        };
+        Self {
+            residual: largest(|record| record.stationarity.max(record.consensus_error)),
+            lowest: -largest(|record| -record.objective),
+            highest: largest(|record| record.objective),
+        }
+    }
+
+    /// A cycle neither lowers its residual nor stays below all its earlier objectives.
+    fn betters(self, earlier: Self) -> bool {
+        self.residual < 0.8 * earlier.residual || self.highest < earlier.lowest
+    }
+}
