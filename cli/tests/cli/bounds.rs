@@ -1,8 +1,9 @@
 //! `proxnet bounds`.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
-use crate::{assert_close, folder_with, numbers, proxnet_in, read, root};
+use crate::tuning::constant_algorithms;
+use crate::{Finished, assert_close, folder_with, numbers, proxnet_in, read, root};
 
 #[test]
 fn bounds_finds_the_edge_that_the_eigenvalues_predict() {
@@ -28,4 +29,76 @@ fn bounds_runs_methods_that_pick_for_whole_passes() {
     let range =
         proxnet_in(folder.path(), "bounds spec.toml --json").json(0)["algorithms"][0].take();
     assert!(numbers(&range["measured_edge"]) > numbers(&range["auto"]), "{range}");
+}
+
+const PROBLEM: &str = "[problem]\nloss = 'least-squares'\ndata = 'd.csv'\n";
+const DATA: &str = "a,b,y\n1,2,1\n-1,0.5,0\n2,-1,3\n0.5,1,0\n-2,1,-1\n1,1,1\n0,-1,0\n-1,2,1\n";
+
+fn run(command: &str, rest: &str) -> Finished {
+    proxnet_in(
+        folder_with(&[("s.toml", &format!("{PROBLEM}{rest}")), ("d.csv", DATA)]).path(),
+        command,
+    )
+}
+
+#[test]
+fn with_no_algorithm_every_range_is_given_and_safe_tuning_lies_inside_it() {
+    let result = run("bounds s.toml --json", "[network]\nagents = 3").json(0);
+    let ranges = result["algorithms"].as_array().expect("ranges");
+    let names: Vec<_> = ranges.iter().filter_map(|range| range["algorithm"].as_str()).collect();
+    assert_eq!(names, constant_algorithms());
+    for (name, range) in names.into_iter().zip(ranges) {
+        let bolder =
+            |a: &Value, b: &Value| (numbers(a) > numbers(b)) == (range["works"] == "below");
+        let edge = &range["measured_edge"];
+        assert!(range["best_iterations"].is_u64(), "{range}");
+        assert!(
+            edge.is_null() || bolder(edge, &range["best"]) && bolder(edge, &range["auto"]),
+            "{range}"
+        );
+        if range["proved"].is_null() {
+            assert!(range["reason"].is_string(), "{range}");
+            continue;
+        }
+        assert!(edge.is_null() || bolder(edge, &range["proved"]), "{range}");
+        let safe =
+            format!("[network]\nagents = 3\n[[algorithms]]\nname = '{name}'\ntuning = 'safe'");
+        let solved = run("solve s.toml --json --iterations 1 --tolerance 0", &safe).json(0);
+        let value = &solved["parameters"][range["parameter"].as_str().expect("a name")];
+        let share = numbers(value)[0] / numbers(&range["proved"])[0];
+        let inside = if range["works"] == "below" { 0.98..=1.0 } else { 1.0..=1.3 };
+        assert!(inside.contains(&share), "{name}: {share}");
+    }
+}
+
+#[test]
+fn the_best_step_of_gradient_descent_is_found() {
+    // The curvatures 1 and 9 give the best step 2/10 and the edge 2/9.
+    let spec = "[problem]\nloss = 'quadratic'\nagents = [{ q = [[1, 0], [0, 9]], c = [1, 1] }]\n[[algorithms]]\nname = 'proximal-gradient'";
+    let range = proxnet_in(folder_with(&[("s.toml", spec)]).path(), "bounds s.toml --json").json(0)
+        ["algorithms"][0]
+        .take();
+    assert_close(&range["best"], &json!(0.2), 0.015);
+    assert_close(&range["measured_edge"], &json!(2.0 / 9.0), 0.003);
+}
+
+#[test]
+fn a_range_too_small_for_a_float_is_shown_from_its_logarithm() {
+    let agents = "{ q = [[1.0]], c = [1.0] },".repeat(30);
+    let spec = format!(
+        "[problem]\nloss = 'quadratic'\nagents = [{agents}]\n[network]\ntopology = 'random-digraph'\n[[algorithms]]\nname = 'sonata'"
+    );
+    let folder = folder_with(&[("s.toml", &spec)]);
+    let range =
+        proxnet_in(folder.path(), "bounds s.toml --json --proved-only").json(0)["algorithms"][0]
+            .take();
+    let log10 = numbers(&range["proved_log10"])[0];
+    assert!(
+        range["proved"].is_null() && range["best"].is_null() && (-1800.0..-1780.0).contains(&log10)
+    );
+    let text = proxnet_in(folder.path(), "bounds s.toml --proved-only").stdout;
+    assert!(
+        text.contains(&format!("e{}", log10.floor())) && text.contains("no safe tuning"),
+        "{text}"
+    );
 }

@@ -1,6 +1,6 @@
 //! The commands other than `solve`.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::{folder_with, proxnet, proxnet_in, read};
 
@@ -10,6 +10,17 @@ fn report_writes_a_site_with_claims_and_figures() {
     let result = proxnet_in(folder.path(), "report --json --cases 10").json(0);
     let site = folder.path().join("reports/latest");
     assert!(read(site.join("index.html")).contains("prox-pda") && site.join("index.md").is_file());
+    assert!(read(site.join("index.html")).contains("href=\"practice.html\""));
+    let data: Value =
+        serde_json::from_str(&read(site.join("practice/results.json"))).expect("JSON");
+    assert_eq!(
+        (&data["format_version"], &data["cells"]),
+        (&json!(1), &result["practice"]["cells"])
+    );
+    for method in ["prox-gpda", "gpda", "nestt-g", "pprox-pda", "sonata"] {
+        let points = read(site.join(format!("practice/{method}.csv")));
+        assert!(points.contains("proved") && points.contains("edge"), "{method}");
+    }
     let listed = proxnet("list --json").json(0);
     for section in ["claims", "experiments"] {
         assert_eq!(

@@ -46,7 +46,7 @@ fn safe_tuning_is_covered_or_refused() {
         let algorithm = format!("name = 'pprox-pda'\ntuning = 'safe'\n{given}");
         let result = pair("solve SPEC --json --certify --tolerance 0", "", &algorithm).json(0);
         assert_eq!(result["guarantee"]["covered"], true, "{given}");
-        assert_eq!(result["certificate"]["claims"].as_array().map(Vec::len), Some(6));
+        assert_eq!(result["certificate"]["claims"].as_array().map(Vec::len), Some(7));
     }
     for algorithm in ["name = 'pprox-pda'\ngamma = 0.5", "name = 'pprox-pda-ia'"] {
         let finished = pair("solve SPEC", "", &format!("{algorithm}\ntuning = 'safe'"));

@@ -77,6 +77,7 @@ pub(super) fn page(practice: &Practice, data: String) -> Page {
         ) + " " + Text::code("proxnet bounds") + " does the same for your problem.")
         .definitions([
             ("Problem", Text::plain(format!("Least squares on {VARIABLES} variables with {ROWS} random rows for each agent, plus the nonconvex penalty smooth-l0 with weight {PENALTY}. One draw for each size, from a random start."))),
+            ("Automatic", Text::plain("The library's rule for the problem's global constants, with no pilot.")),
             ("Edge", Text::plain("Found by bisection, to 1%. A run settles if it reaches 1e-8 within 2000 iterations (800 passes for NESTT-G), or if its residual is still falling.")),
             ("Best", Text::plain("The value that converges soonest, by a local search, or else that with the least residual.")),
             ("Rebuild", Text::code(format!("proxnet report --scale {scale} --seed {seed}"))),

@@ -71,12 +71,13 @@ pub(super) fn proximal_gradient<'a>(
 ) -> Result<Prepared<'a>, Error> {
     let (picking, given) = (Picking::cyclic(spec, setup)?, spec.schedule("step")?);
     let safe = ProximalGradient::safe_step(&picking.sum);
-    let step = given.unwrap_or_else(|| match picking.is_safe() {
-        true => safe.into(),
-        false => ProximalGradient::safe_step(&FiniteSum::new(scales.model())).into(),
+    let step = given.unwrap_or_else(|| {
+        let model = if picking.is_safe() { &setup.problem } else { scales.model() };
+        ProximalGradient::safe_step(&FiniteSum::new(model)).into()
     });
     let guarantee = match check_bounded_below(&picking.sum) {
         Err(error) => Guarantee::not_covered(error.to_string()),
+        // The step of a model with the same constants differs by rounding.
         Ok(()) if step.constant().is_some_and(|step| step <= safe * (1.0 + 1e-9)) => {
             Guarantee::covered(format!("the descent lemma: step <= 1/L = {safe:.3e}"))
         }

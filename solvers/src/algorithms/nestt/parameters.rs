@@ -81,12 +81,9 @@ impl FiniteSum<'_> {
 
     /// A step that works in practice for IAG, whose gradients are up to N steps old.
     ///
-    /// On convex components, N times the step must stay below 4.9/Σ l_i if they are alike, and below
-    /// 2/l_i if one outweighs the rest.
+    /// On convex components a pass should move by less than 2/Σ l_i, where unlike ones can resonate.
     pub fn practical_cyclic_step(&self) -> f64 {
-        let (total, largest) =
-            (self.constants().sum::<f64>(), self.constants().fold(0.0, f64::max));
-        let stiffness = if self.is_convex() { 0.25 * total + 0.4 * largest } else { total };
+        let stiffness = self.constants().sum::<f64>() / if self.is_convex() { 1.6 } else { 1.0 };
         1.0 / (self.problem().agents() as f64 * stiffness + 3.0 * self.centre_weak_convexity())
     }
 

@@ -3,13 +3,11 @@
 
 use nalgebra::DVector;
 
+use super::WORK;
 use crate::exchange::Model;
 use crate::problem::Problem;
 
-/// The multiplications that the gradients may cost, as far as `EVALUATIONS` allows.
-const WORK: usize = 2_000_000_000;
-
-/// The fewest and the most evaluations allowed.
+/// The fewest and the most evaluations allowed, whatever they cost.
 const EVALUATIONS: [usize; 2] = [40, 600];
 
 /// The solve ends once the residual has fallen by this factor.

@@ -6,9 +6,16 @@ mod minimise;
 use std::num::NonZeroU64;
 
 use self::curvature::Curvature;
+use crate::exchange::Model;
 use crate::kernels::norm;
 use crate::problem::{L2, Problem};
-use crate::run::{Record, Recording, Run, Solver, Status};
+use crate::run::{CHECK_INTERVAL, Record, Recording, Run, Solver, Status};
+
+/// The multiplications, about a second's worth, that the solve or a trial should cost.
+const WORK: usize = 2_000_000_000;
+
+/// Where the shortest trial costs more than that, the curvature must fall by this factor to repay it.
+const WORTHWHILE_GAIN: f64 = 4.0;
 
 /// How many models lead from the measured constants toward the global ones.
 const MODELS: usize = 4;
@@ -53,6 +60,8 @@ pub struct Pilot {
     radius: f64,
     /// A run that settles above this objective has found a much worse point.
     acceptable: f64,
+    /// How many gradients of the whole problem [`WORK`] pays for.
+    affordable_passes: u64,
 }
 
 impl Pilot {
@@ -70,10 +79,18 @@ impl Pilot {
             problem,
             if convex { vec![0.0; start.len()] } else { start.into() },
         )?;
-        let bounds = (0..problem.agents()).map(|agent| Curvature::bound(problem, agent));
-        let measured = curvature::measure(problem, &found.point).into_iter();
+        let bounds: Vec<_> = (0..problem.agents()).map(|i| Curvature::bound(problem, i)).collect();
+        let mut measured = curvature::measure(problem, &found.point);
+        let affordable_passes = (WORK / problem.work().max(1)) as u64;
+        let [local, global] =
+            [&measured, &bounds].map(|all| all.iter().map(|each| each.largest).sum::<f64>());
+        if affordable_passes < 2 * FIRST_WINDOW * CHECK_INTERVAL && WORTHWHILE_GAIN * local > global
+        {
+            measured.clone_from(&bounds);
+        }
         Some(Self {
-            agents: measured.zip(bounds).map(<[_; 2]>::from).collect(),
+            agents: measured.into_iter().zip(bounds).map(<[_; 2]>::from).collect(),
+            affordable_passes,
             flattest: found.flattest,
             radius: norm(&found.point),
             acceptable: found.value + 0.02 * found.decrease,
@@ -105,7 +122,8 @@ impl Pilot {
     /// Steps `solver`, which was tuned on a model, until it is close to a point about as good as the
     /// pilot's, or stops making progress. A bold step can end in a cycle that never diverges.
     ///
-    /// A run that still makes progress after 320 [check intervals](Solver::check_interval) passes.
+    /// A run that still makes progress after 320 [check intervals](Solver::check_interval) passes, or
+    /// after as few as 40 if gradients are dear.
     pub fn confirms<S: Solver + ?Sized>(&self, solver: &mut S) -> bool {
         if !self.is_bold() {
             return true;
@@ -131,6 +149,10 @@ impl Pilot {
                 }
                 Status::IterationLimit if earlier.is_none_or(|earlier| later.betters(earlier)) => {}
                 _ => return false,
+            }
+            let passes = outcome.last.cost.gradient_evaluations / self.agents.len() as u64;
+            if earlier.is_some() && 2 * passes > self.affordable_passes {
+                break;
             }
             earlier = Some(later);
         }
