@@ -39,6 +39,7 @@ pub mod prox_pda;
 mod rounded;
 mod saved;
 mod search;
+mod secants;
 pub mod sonata;
 mod stability;
 #[cfg(test)]
@@ -55,4 +56,5 @@ pub use property::Property;
 pub use proptest;
 pub use rounded::{Rounded, RoundedMatrix};
 pub use saved::SavedCounterexample;
-pub use stability::stability_edge;
+pub use secants::Secants;
+pub use stability::{BestValue, MeasuredRange, stability_edge};
