@@ -7,7 +7,7 @@
 //! ```
 //! use proxnet_solvers::algorithms::ProxGpda;
 //! use proxnet_solvers::exchange::LocalSolver;
-//! use proxnet_solvers::nalgebra::{DMatrix, dmatrix, dvector};
+//! use proxnet_solvers::nalgebra::{self, DMatrix, dmatrix, dvector};
 //! use proxnet_solvers::network::{Graph, Network};
 //! use proxnet_solvers::problem::{Problem, Quadratic};
 //! use proxnet_solvers::run::{Run, Status};

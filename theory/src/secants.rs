@@ -24,7 +24,7 @@ type Sample = [RoundedMatrix; 2];
 /// iteration, at each agent's start and at the origin, where a logistic loss bends most.
 ///
 /// ```
-/// use proxnet_solvers::nalgebra::{dmatrix, dvector};
+/// use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 /// use proxnet_solvers::problem::{Problem, Quadratic};
 /// use proxnet_theory::Secants;
 ///

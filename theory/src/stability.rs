@@ -31,7 +31,7 @@ pub fn stability_edge<S: Solver + ?Sized>(
 /// ```
 /// use proxnet_solvers::algorithms::Extra;
 /// use proxnet_solvers::exchange::LocalSolver;
-/// use proxnet_solvers::nalgebra::{dmatrix, dvector};
+/// use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 /// use proxnet_solvers::network::{Graph, Network};
 /// use proxnet_solvers::problem::{Problem, Quadratic};
 /// use proxnet_theory::MeasuredRange;

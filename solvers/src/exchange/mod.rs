@@ -5,7 +5,7 @@
 //!
 //! ```
 //! use proxnet_solvers::exchange::{Layout, LocalSolver, Method, Turn};
-//! use proxnet_solvers::nalgebra::{dmatrix, dvector};
+//! use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 //! use proxnet_solvers::network::{Graph, Network};
 //! use proxnet_solvers::problem::{Problem, Quadratic};
 //! use proxnet_solvers::{Error, run::Solver};

@@ -20,7 +20,7 @@ const PANEL: usize = 256;
 /// Rows are added in chunks and not kept. Clones share Γ until one of them changes.
 ///
 /// ```
-/// use proxnet_solvers::nalgebra::{dmatrix, dvector};
+/// use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 /// use proxnet_solvers::problem::{ErrorsInVariables, Loss};
 ///
 /// let mut loss = ErrorsInVariables::new(1)?;

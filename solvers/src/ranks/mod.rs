@@ -10,7 +10,7 @@
 //!
 //! ```
 //! use proxnet_solvers::algorithms::Extra;
-//! use proxnet_solvers::nalgebra::{dmatrix, dvector};
+//! use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 //! use proxnet_solvers::network::{Graph, Network};
 //! use proxnet_solvers::problem::{Problem, Quadratic};
 //! use proxnet_solvers::{Error, exchange::LocalSolver, ranks::Ranks, run::Run};

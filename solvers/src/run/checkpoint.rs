@@ -15,7 +15,7 @@ const FORMAT_VERSION: u32 = 1;
 /// ```
 /// use std::sync::Mutex;
 /// use std::time::Duration;
-/// use proxnet_solvers::nalgebra::{dmatrix, dvector};
+/// use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 /// use proxnet_solvers::problem::{Problem, Quadratic};
 /// use proxnet_solvers::{algorithms::Gadmm, run::{Checkpoint, Run}};
 ///

@@ -5,7 +5,7 @@
 //! vectors, taken as central differences of the gradient, so any [`Loss`](crate::problem::Loss) will do.
 //!
 //! ```
-//! use proxnet_solvers::nalgebra::{dmatrix, dvector};
+//! use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 //! use proxnet_solvers::problem::{Problem, Quadratic};
 //! use proxnet_solvers::second_order::{Class, Classifier};
 //!

@@ -7,7 +7,7 @@
 //! non-zero and the largest eigenvalue of K = C'C, and L is the Lipschitz constant of the gradient.
 //!
 //! ```
-//! use proxnet_solvers::nalgebra::{dmatrix, dvector};
+//! use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 //! use proxnet_solvers::network::Graph;
 //! use proxnet_solvers::problem::{Problem, Quadratic};
 //! use proxnet_theory::gpda::Constants;

@@ -4,7 +4,7 @@
 //!
 //! ```
 //! use proxnet_solvers::algorithms::{FiniteSum, Sampling};
-//! use proxnet_solvers::nalgebra::{dmatrix, dvector};
+//! use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 //! use proxnet_solvers::problem::{Problem, Quadratic};
 //! use proxnet_theory::nestt::proved_step;
 //!

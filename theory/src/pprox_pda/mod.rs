@@ -5,7 +5,7 @@
 //!
 //! ```
 //! use proxnet_solvers::algorithms::PproxPda;
-//! use proxnet_solvers::nalgebra::{dmatrix, dvector};
+//! use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 //! use proxnet_solvers::network::Graph;
 //! use proxnet_solvers::problem::{Constraint, Problem, Quadratic};
 //! use proxnet_theory::pprox_pda::Formulation;

@@ -4,7 +4,7 @@
 //! non-zero eigenvalue of A'A, L = max L_i, and Δx = x^{r+1} − x^r.
 //!
 //! ```
-//! use proxnet_solvers::nalgebra::{dmatrix, dvector};
+//! use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 //! use proxnet_solvers::network::Graph;
 //! use proxnet_solvers::problem::{Problem, Quadratic};
 //! use proxnet_theory::prox_pda::Constants;

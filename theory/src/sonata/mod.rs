@@ -5,7 +5,7 @@
 //!
 //! ```
 //! use proxnet_solvers::algorithms::Sonata;
-//! use proxnet_solvers::nalgebra::{dmatrix, dvector};
+//! use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 //! use proxnet_solvers::network::Network;
 //! use proxnet_solvers::problem::{Problem, Quadratic};
 //! use proxnet_theory::sonata::Constants;

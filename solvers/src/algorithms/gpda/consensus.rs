@@ -23,7 +23,7 @@ use crate::{Error, Schedule};
 /// ```
 ///
 /// ```
-/// use proxnet_solvers::nalgebra::{dmatrix, dvector};
+/// use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 /// use proxnet_solvers::problem::{Problem, Quadratic};
 /// use proxnet_solvers::{algorithms::Gadmm, run::Run};
 ///

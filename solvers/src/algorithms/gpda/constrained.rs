@@ -16,7 +16,7 @@ use crate::run::{Cost, Solver};
 ///
 /// ```
 /// use proxnet_solvers::algorithms::ConstrainedGpda;
-/// use proxnet_solvers::nalgebra::{dmatrix, dvector};
+/// use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 /// use proxnet_solvers::problem::{LinearlyConstrained, Quadratic};
 /// use proxnet_solvers::{run::Run, sprs::CsMat};
 ///

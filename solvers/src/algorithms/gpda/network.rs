@@ -18,7 +18,7 @@ use crate::{Error, Schedule};
 /// the degrees. [`ConstrainedGpda`](super::ConstrainedGpda) takes any A and any λ⁰.
 ///
 /// ```
-/// use proxnet_solvers::nalgebra::{dmatrix, dvector};
+/// use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 /// use proxnet_solvers::network::{Graph, Network};
 /// use proxnet_solvers::problem::{Problem, Quadratic};
 /// use proxnet_solvers::{algorithms::Gpda, exchange::LocalSolver, run::Run};

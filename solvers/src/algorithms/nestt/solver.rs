@@ -29,7 +29,7 @@ impl<M: Update> PickMethod for M {}
 ///
 /// ```
 /// use proxnet_solvers::algorithms::{FiniteSum, NesttG, NesttParameters, PickSolver, Sampling};
-/// use proxnet_solvers::nalgebra::{dmatrix, dvector};
+/// use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 /// use proxnet_solvers::problem::{Problem, Quadratic};
 /// use proxnet_solvers::run::Run;
 ///

@@ -27,7 +27,7 @@ const NEGLIGIBLE_TAU: f64 = 1e-12;
 ///
 /// ```
 /// use proxnet_solvers::algorithms::{PproxPda, PproxSolver};
-/// use proxnet_solvers::nalgebra::{dmatrix, dvector};
+/// use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 /// use proxnet_solvers::network::{Graph, Network};
 /// use proxnet_solvers::problem::{Constraint, Problem, Quadratic};
 /// use proxnet_solvers::{exchange::LocalSolver, run::Run};

@@ -73,7 +73,7 @@ impl Method for EdgeKeeper {
 ///
 /// ```
 /// use proxnet_solvers::algorithms::{PartialPproxPda, PproxPda};
-/// use proxnet_solvers::nalgebra::{dmatrix, dvector};
+/// use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 /// use proxnet_solvers::network::{Graph, Network};
 /// use proxnet_solvers::problem::{Problem, Quadratic};
 /// use proxnet_solvers::run::{Run, Solver};

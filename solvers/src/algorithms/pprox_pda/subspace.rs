@@ -110,7 +110,7 @@ pub(super) use solver_of_split;
 ///
 /// ```
 /// use proxnet_solvers::algorithms::{PproxPda, SubspacePproxPda};
-/// use proxnet_solvers::nalgebra::{dmatrix, dvector};
+/// use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 /// use proxnet_solvers::problem::{Sparsity, Subspace};
 /// use proxnet_solvers::run::Run;
 ///

@@ -38,7 +38,7 @@ pub enum Mixing {
 /// ```
 /// use proxnet_solvers::algorithms::Sonata;
 /// use proxnet_solvers::exchange::LocalSolver;
-/// use proxnet_solvers::nalgebra::{dmatrix, dvector};
+/// use proxnet_solvers::nalgebra::{self, dmatrix, dvector};
 /// use proxnet_solvers::network::Network;
 /// use proxnet_solvers::problem::{Problem, Quadratic, Sparsity};
 /// use proxnet_solvers::run::Run;
