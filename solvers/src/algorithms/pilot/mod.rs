@@ -1,4 +1,4 @@
-//! Tuning for the curvature that a run will meet, which can be a thousandth of the worst case.
+//! Tuning for the curvature that a run will meet, which can be far below the worst case.
 
 mod curvature;
 mod minimise;
