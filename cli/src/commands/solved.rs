@@ -143,7 +143,8 @@ impl Solved {
             )
         });
         let collapsed = self.collapsed.then(|| format!("{} ended at 0, which is no principal component. Try another start, or a smaller penalty", self.algorithm));
-        self.warning().into_iter().chain(saddle).chain(collapsed)
+        let unchecked = self.certificate.iter().flat_map(|certificate| certificate.notes.clone());
+        self.warning().into_iter().chain(saddle).chain(collapsed).chain(unchecked)
     }
 
     /// Why the run did not do what was asked, and what to try.

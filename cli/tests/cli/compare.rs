@@ -139,9 +139,12 @@ fn tuning_gives_each_the_same_runs_and_work_and_keeps_what_is_fixed() {
         field(&untuned["runs"], "parameters")[4..]
     );
     assert_eq!(result["runs"][3]["parameters"]["rho"], 0.75);
-    let beta = |result: &Value| result["runs"][2]["parameters"]["beta"].as_f64().expect("a number");
-    let factor = searched[2]["best_factor"].as_f64().expect("a factor");
-    assert!(factor != 1.0 && beta(&result) == factor * beta(&untuned));
+    let factor = |run: usize| searched[run]["best_factor"].as_f64().expect("a factor");
+    assert_ne!(factor(0), 1.0);
+    for (run, dial) in [(0, "/step/scale"), (1, "/step/scale"), (2, "/beta"), (3, "/beta")] {
+        let value = |result: &Value| result["runs"][run]["parameters"].pointer(dial)?.as_f64();
+        assert_eq!(value(&result), Some(factor(run) * value(&untuned).expect("a number")));
+    }
 }
 
 #[test]

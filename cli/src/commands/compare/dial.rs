@@ -58,7 +58,7 @@ impl Automatic<'_> {
         let Self { dial, entry, parameters } = self;
         let mut turned = entry.algorithm.clone();
         // Giving the dial would change the automatic values of these, so they are given too.
-        for key in [dial.parameter, "step", "offset"] {
+        for key in [dial.parameter, "step", "offset", "rho"] {
             if let Some(value) = parameters.get(key) {
                 let value = toml::Value::try_from(value).at(&entry.place)?;
                 turned.parameters.entry(key).or_insert(value);
