@@ -19,12 +19,12 @@ fn runs() -> PathBuf {
 
 /// `mpirun` with a group of ranks in each folder, as if on machines that share no files.
 fn job(groups: &[(usize, &Path)], arguments: &str) -> Command {
-    // Jobs that start together race to make the default folder of their sessions.
+    // Jobs that start together race to make the default folder for their temporary files.
     static JOBS: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0);
     let number = JOBS.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
-    let session = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("mpi-{number}"));
+    let scratch = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("mpi-{number}"));
     let mut command = Command::new("mpirun");
-    command.args(MPIRUN.split_whitespace()).args(["--mca", "orte_tmpdir_base"]).arg(session);
+    command.args(MPIRUN.split_whitespace()).args(["--mca", "orte_tmpdir_base"]).arg(scratch);
     for (index, (ranks, folder)) in groups.iter().enumerate() {
         command.args((index > 0).then_some(":")).args(["-n", &ranks.to_string(), "--wdir"]);
         command.arg(folder).arg(env!("CARGO_BIN_EXE_proxnet"));
