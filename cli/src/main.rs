@@ -40,7 +40,7 @@ fn main() -> ExitCode {
 }
 
 fn prepare_process(arguments: &Arguments, job: &Job) -> Result<(), Failure> {
-    terminal::catch_interrupts();
+    terminal::catch_interrupts(arguments.common.json);
     let threads = arguments.common.threads.map(usize::from).or(job.share_of_cores());
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build_global();
     job.ranks

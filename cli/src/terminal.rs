@@ -30,10 +30,16 @@ fn is_silent() -> bool {
 }
 
 /// Ctrl-C ends the process with status 130: at once, or if deferred, on the second press.
-pub fn catch_interrupts() {
+pub fn catch_interrupts(json: bool) {
     // Without a handler Ctrl-C still ends the process, so a failure here loses little.
-    let _ = ctrlc::set_handler(|| {
-        if INTERRUPT.swap(true, Ordering::Relaxed) || !DEFERRED.load(Ordering::Relaxed) {
+    let _ = ctrlc::set_handler(move || {
+        let (again, deferred) =
+            (INTERRUPT.swap(true, Ordering::Relaxed), DEFERRED.load(Ordering::Relaxed));
+        if !deferred {
+            note("interrupted before there was a result");
+            let _ = print(if json { "{\n  \"error\": \"interrupted\"\n}" } else { "" });
+        }
+        if again || !deferred {
             std::process::exit(Exit::Interrupted as i32);
         }
     });
@@ -84,6 +90,17 @@ pub fn progress_bar(label: &str, total: u64) -> ProgressBar {
         .with_style(style)
         .with_prefix(label.to_owned())
         .with_finish(ProgressFinish::AndClear)
+}
+
+/// A line on standard error that shows the time passing, on the same terms as a bar.
+pub fn spinner(label: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template("{prefix} {elapsed}");
+    let bar = progress_bar(label, 0)
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(std::time::Duration::from_millis(250));
+    }
+    bar
 }
 
 /// Rows of cells, in aligned columns.

@@ -70,6 +70,7 @@ fn every_dialect_gives_the_same_table() {
         ("a,b,\"y\n(kg)\"\n1.5,-2,7\n# \"checked\n3,1250,8\n", header, "1 comment line"),
         ("a|b|y\n1.5|-2|7\n3|1250|8\n", header, "bar-separated"),
         (",Unnamed: 0,a,b,y\n0,4,1.5,-2,7\n1,2,3,1250,8\n", header, "2 unnamed index columns"),
+        (",,a,b,y\n0,0,1.5,-2,7\n0,1,3,1250,8\n", header, "2 unnamed index columns"),
         ("1.5,-2,7\n3,1250,8\n", bare, "no header"),
         ("Results\n1.5,-2,7\n3,1250,8\n", bare, "1 title line"),
         ("   1.5D+00  -2\t7\n   3.0D+00  1250\t8\n", bare, "whitespace-separated"),

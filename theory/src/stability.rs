@@ -146,10 +146,19 @@ fn residual(record: &Record) -> f64 {
     record.stationarity.max(record.consensus_error)
 }
 
+/// Whether the residual is lower in the last quarter than in each earlier one, and by more than luck:
+/// random picks make a cycle noisy, and its last quarter is then often the lowest.
 fn is_falling(trace: &[Record]) -> bool {
-    let largest = |records: &[Record]| records.iter().map(residual).fold(0.0, f64::max);
-    let quarters: Vec<f64> = trace.chunks(trace.len().div_ceil(4)).map(largest).collect();
-    quarters
-        .split_last()
-        .is_some_and(|(last, earlier)| earlier.iter().all(|earlier| *last < 0.99 * earlier))
+    let largest = |records: &[Record], measure: fn(&Record) -> f64| {
+        records.iter().map(measure).fold(f64::NEG_INFINITY, f64::max)
+    };
+    let quarters: Vec<_> = trace.chunks(trace.len().div_ceil(4)).collect();
+    let [first, second, third, last] = quarters[..] else { return false };
+    let is_below =
+        |earlier, share: f64| largest(last, residual) < share * largest(earlier, residual);
+    let eighths = trace.chunks(trace.len().div_ceil(8)).skip(2);
+    let steadily = eighths.map(|eighth| -largest(eighth, residual)).is_sorted();
+    let descends = largest(last, |r| r.objective) < -largest(second, |r| -r.objective);
+    [first, second, third].into_iter().all(|earlier| is_below(earlier, 0.99))
+        && (is_below(second, 0.5) || steadily || descends)
 }

@@ -11,7 +11,7 @@ use super::solved::{Continuity, Keep, Solved};
 use crate::algorithms::{self, Prepared};
 use crate::failure::{At, Failure};
 use crate::spec::{AlgorithmSpec, Setup, Spec, Tuning, parameter_table};
-use crate::terminal::note;
+use crate::terminal::{note, spinner};
 
 /// Each halves a step or doubles a penalty, so together they span a factor of 1e9.
 const MAX_BACK_OFFS: usize = 30;
@@ -72,6 +72,7 @@ impl Task<'_> {
         latest: Option<&BackOff>,
         stored: Option<&Stored>,
     ) -> Result<Prepared<'_>, Failure> {
+        let _waiting = spinner(&format!("tuning {}", self.entry.name));
         let mut entry = self.entry.clone();
         entry.parameters.extend(latest.map(|last| (last.parameter.clone(), last.to.into())));
         let prepared = algorithms::prepare(&entry, self.setup).at(self.place)?;

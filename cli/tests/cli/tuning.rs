@@ -150,3 +150,23 @@ fn the_reason_for_a_choice_is_true_of_the_problem() {
         assert!(finished.stderr.contains(reason), "{}", finished.stderr);
     }
 }
+
+#[test]
+fn every_method_converges_at_once_when_all_curvatures_are_equal() {
+    // The box would hide a step that is too large, since nothing could diverge.
+    let spec = "[problem]\nloss = 'quadratic'\nagents = [{ q = [[1.0]], c = [0.5] }, \
+        { q = [[1.0]], c = [-0.25] }, { q = [[1.0]], c = [-1.0] }]\n";
+    let boxed = format!("{spec}constraint = {{ kind = 'box', lower = -1.0, upper = 1.0 }}\n");
+    let folder = folder_with(&[("free.toml", spec), ("boxed.toml", &boxed)]);
+    for name in constant_algorithms() {
+        for spec in ["free", "boxed"] {
+            let options = format!("solve {spec}.toml --json --iterations 1000 --algorithm {name}");
+            let finished = proxnet_in(folder.path(), &options);
+            if spec == "free" || finished.status != Some(2) {
+                let result = finished.json(0);
+                assert_close(&result["solution"], &serde_json::json!([0.25]), 1e-8);
+                assert_eq!(result.get("back_offs"), None, "{name}");
+            }
+        }
+    }
+}

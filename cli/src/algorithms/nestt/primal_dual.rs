@@ -91,6 +91,8 @@ pub(super) fn nestt_e<'a>(
             // The scale is in units of the problem's own constants, not the model's.
             let model = FiniteSum::new(scales.model_for_speed());
             let [modelled, own] = [&model, &picking.sum].map(|sum| sum.constants().sum::<f64>());
+            // The model keeps the least curvature as a ridge, which may be nearly all there is.
+            let modelled = modelled.max(model.centre_lipschitz().min(own));
             (model.practical_eta_scale(&alpha) * modelled / own).max(LEAST_EXACT_PENALTY)
         } else {
             // Other factors α can make even a convex problem unstable.

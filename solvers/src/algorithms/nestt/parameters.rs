@@ -73,9 +73,8 @@ impl FiniteSum<'_> {
     /// error of the table, which adds up like a random walk over a pass, so they count √N times more.
     pub fn practical_step(&self, sampling: &Sampling) -> f64 {
         let root = (self.problem().agents() as f64).sqrt();
-        let weighted = (0..self.problem().agents())
-            .zip(sampling.probabilities())
-            .map(|(agent, p)| (self.lipschitz(agent) + root * self.weak_convexity(agent)) / p);
+        let weighted = self.stiffnesses().zip(sampling.probabilities()).enumerate();
+        let weighted = weighted.map(|(agent, (l, p))| (l + root * self.weak_convexity(agent)) / p);
         1.0 / (2.0 * weighted.fold(0.0, f64::max) + 3.0 * self.centre_weak_convexity())
     }
 
@@ -83,8 +82,16 @@ impl FiniteSum<'_> {
     ///
     /// On convex components a pass should move by less than 2/Σ l_i, where unlike ones can resonate.
     pub fn practical_cyclic_step(&self) -> f64 {
-        let stiffness = self.constants().sum::<f64>() / if self.is_convex() { 1.6 } else { 1.0 };
+        let stiffness = self.stiffnesses().sum::<f64>() / if self.is_convex() { 1.6 } else { 1.0 };
         1.0 / (self.problem().agents() as f64 * stiffness + 3.0 * self.centre_weak_convexity())
+    }
+
+    /// Each l_i with its share of a common ridge, which in a [pilot](crate::algorithms::Pilot)'s
+    /// model stands for curvature of the components themselves.
+    fn stiffnesses(&self) -> impl Iterator<Item = f64> {
+        let ridge = self.problem().common_penalty.as_ref().and_then(|g| g.ridge_weight());
+        let share = ridge.unwrap_or(0.0) / self.problem().agents() as f64;
+        self.constants().map(move |constant| constant + share)
     }
 
     fn is_convex(&self) -> bool {

@@ -78,11 +78,14 @@ impl Layout {
         };
         let (blank_columns, mut columns): (Vec<_>, Vec<_>) = (0..width).partition(is_blank);
         notes.skip(blank_columns.len(), "empty column");
-        // pandas names an index that was read back and saved again.
+        // pandas leaves every level of an index unnamed, but names one that was read back and saved
+        // again. If only the target has a name, the later unnamed columns are its features.
+        let names_features = names.iter().filter(|name| !name.is_empty()).count() > 1;
         let is_index = |&(order, &column): &(usize, &usize)| {
             let name = names.get(column);
             name.is_some_and(|name| {
-                (order == 0 && name.is_empty()) || name.starts_with("Unnamed: 0")
+                ((order == 0 || names_features) && name.is_empty())
+                    || name.starts_with("Unnamed: 0")
             })
         };
         let candidates = columns.iter().take(columns.len().saturating_sub(1));
