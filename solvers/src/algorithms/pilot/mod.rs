@@ -150,11 +150,6 @@ impl Pilot {
                 Status::IterationLimit if earlier.is_none_or(|earlier| later.betters(earlier)) => {}
                 _ => return false,
             }
-            // On a bounded loss, a bold step can land on a plateau and then creep along it.
-            let above = if self.is_convex() { 0.0 } else { later.lowest - self.acceptable };
-            if above > 0.0 && earlier.is_some_and(|w| w.lowest - later.lowest < 0.01 * above) {
-                return false;
-            }
             let passes = outcome.last.cost.gradient_evaluations / self.agents.len() as u64;
             if earlier.is_some() && 2 * passes > self.affordable_passes {
                 break;
