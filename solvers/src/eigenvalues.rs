@@ -45,7 +45,7 @@ pub(crate) fn largest_bound(order: usize, apply: impl Fn(&[f64], &mut [f64])) ->
     let (matrix, margin) = if order <= LANCZOS_STEPS {
         (matrix_of(order, apply), 1.0 + 4.0 * order as f64 * f64::EPSILON)
     } else {
-        (lanczos(order, apply), 1.0 / (1.0 - LANCZOS_SHORTFALL))
+        (lanczos(order, LANCZOS_STEPS, apply), 1.0 / (1.0 - LANCZOS_SHORTFALL))
     };
     if !matrix.iter().all(|entry| entry.is_finite()) {
         return f64::INFINITY;
@@ -53,10 +53,31 @@ pub(crate) fn largest_bound(order: usize, apply: impl Fn(&[f64], &mut [f64])) ->
     matrix.symmetric_eigenvalues().max().max(0.0) * margin
 }
 
+/// The least and the greatest eigenvalue of a symmetric operator, and how far beyond them the true
+/// ones may lie: rounding on small operators, and under 0.5% of their distance on large ones.
+pub(crate) fn extremes(order: usize, apply: impl Fn(&[f64], &mut [f64])) -> ([f64; 2], f64) {
+    // Lanczos' method does not notice a shift, so the bound at `LANCZOS_SHORTFALL` holds at each
+    // end, for a share of the whole width. These steps bring its probability to 1e-9.
+    let shortfall = 0.0048_f64;
+    let exponent = (1.648 * (order as f64).sqrt() / 1e-9).ln();
+    let steps = ((exponent / shortfall.sqrt() + 1.0) / 2.0).ceil() as usize;
+    let (matrix, share) = if order <= steps {
+        (matrix_of(order, apply), 0.0)
+    } else {
+        (lanczos(order, steps, apply), shortfall / (1.0 - 2.0 * shortfall))
+    };
+    if !matrix.iter().all(|entry| entry.is_finite()) {
+        return ([f64::NEG_INFINITY, f64::INFINITY], 0.0);
+    }
+    let values = matrix.symmetric_eigenvalues();
+    let rounding = 4.0 * order as f64 * f64::EPSILON * values.amax();
+    ([values.min(), values.max()], share * (values.max() - values.min()) + rounding)
+}
+
 /// The tridiagonal Lanczos matrix.
-fn lanczos(order: usize, apply: impl Fn(&[f64], &mut [f64])) -> DMatrix<f64> {
+fn lanczos(order: usize, steps: usize, apply: impl Fn(&[f64], &mut [f64])) -> DMatrix<f64> {
     let mut recurrence = Lanczos::new(order);
-    while recurrence.rows.len() < LANCZOS_STEPS && !recurrence.exhausted {
+    while recurrence.rows.len() < steps && !recurrence.exhausted {
         recurrence.step(|v, out| apply(v.as_slice(), out.as_mut_slice()));
     }
     let rows = recurrence.rows;
@@ -213,6 +234,18 @@ pub(crate) fn smallest(
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn extremes_with_their_margin_enclose_an_indefinite_spectrum() {
+        for order in [20, 5000] {
+            let ([least, greatest], margin) = extremes(order, |x, out| {
+                (0..order)
+                    .for_each(|i| out[i] = (3.0 * i as f64 / (order - 1) as f64 - 2.0) * x[i]);
+            });
+            assert!(least - margin <= -2.0 && greatest + margin >= 1.0 && margin < 0.015);
+            assert!((least + 2.0).abs() < 1e-3 && (greatest - 1.0).abs() < 1e-3);
+        }
+    }
 
     #[test]
     fn bound_is_above_and_close_on_clustered_and_low_rank_spectra() {

@@ -36,6 +36,10 @@ fn a_step_that_cycles_without_diverging_is_not_confirmed() -> Result<(), Error> 
         assert_eq!(status, Status::IterationLimit);
         assert!(!pilot.confirms(&mut solver(step)?), "{step}");
     }
+    // Some of these chaotic runs meet the tolerance by chance.
+    for step in (0..400).map(|k| 30.0 + f64::from(k) / 20.0) {
+        assert!(!pilot.confirms(&mut solver(step)?), "{step}");
+    }
     Ok(())
 }
 

@@ -2,6 +2,7 @@
 
 use super::{pieces, tuning};
 use crate::exchange::{Layout, Method, Turn};
+use crate::kernels::add_scaled;
 use crate::network::Network;
 use crate::problem::Problem;
 use crate::{Error, Schedule};
@@ -54,6 +55,10 @@ impl Method for Dsg {
         true
     }
 
+    fn takes_gradient_at_point(&self) -> bool {
+        !self.mixes_first
+    }
+
     fn update(&self, mut turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {
         let [x, step] = pieces(turn.state, [turn.oracle.dimension(), 1]);
         step[0] = self.step.next(turn.iteration, step[0]);
@@ -64,7 +69,7 @@ impl Method for Dsg {
             turn.oracle.gradient(x, turn.scratch);
             turn.inbox.mix(x);
         }
-        x.iter_mut().zip(&*turn.scratch).for_each(|(x, gradient)| *x -= step[0] * gradient);
+        add_scaled(-step[0], turn.scratch, x);
         turn.oracle.prox().apply(step[0], x, turn.scratch);
         Ok(())
     }

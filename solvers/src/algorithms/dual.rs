@@ -2,6 +2,7 @@
 
 use crate::Schedule;
 use crate::exchange::Inbox;
+use crate::kernels::entrywise;
 
 /// Readies an agent's primal step for iterate r + 1, and returns its weight w = 2 β^{r+1} d_i.
 ///
@@ -21,9 +22,15 @@ pub(super) fn advance(
     let (previous, current) = (*beta, schedule.next(iteration, *beta));
     *beta = current;
     inbox.disagreement(pull);
-    for (dual, pull) in dual.iter_mut().zip(pull) {
-        *dual += previous * *pull;
-        *pull = *dual + current * *pull;
-    }
+    entrywise([dual, pull], [], move |[dual, disagreement], []| {
+        let dual = dual + previous * disagreement;
+        [dual, dual + current * disagreement]
+    });
     2.0 * current * inbox.degree() as f64
+}
+
+/// x −= `step` (`gradient` + `pull`).
+#[inline]
+pub(super) fn descend(x: &mut [f64], step: f64, gradient: &[f64], pull: &[f64]) {
+    entrywise([x], [gradient, pull], move |[x], [gradient, pull]| [x - step * (gradient + pull)]);
 }

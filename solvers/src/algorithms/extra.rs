@@ -3,6 +3,7 @@
 use super::{pieces, tuning};
 use crate::error::positive;
 use crate::exchange::{Layout, Method, Turn};
+use crate::kernels::entrywise;
 use crate::network::Network;
 use crate::problem::Problem;
 use crate::{Error, Schedule};
@@ -49,12 +50,13 @@ impl Extra {
     }
 }
 
-/// One entry of the recursion. `memory` holds W̃ x^{r−1} − α g^{r−1}; starting it at x⁰ gives x¹.
+/// The recursion. `memory` holds W̃ x^{r−1} − α g^{r−1}; starting it at x⁰ gives x¹.
 #[inline]
-pub(super) fn recur(x: &mut f64, memory: &mut f64, mixed: f64, descent: f64) {
-    let next = (*x - *memory) + (mixed - descent);
-    *memory = (*x + mixed) / 2.0 - descent;
-    *x = next;
+pub(super) fn recur(x: &mut [f64], memory: &mut [f64], mixed: &[f64], step: f64, gradient: &[f64]) {
+    entrywise([x, memory], [mixed, gradient], move |[x, memory], [mixed, gradient]| {
+        let descent = step * gradient;
+        [(x - memory) + (mixed - descent), (x + mixed) / 2.0 - descent]
+    });
 }
 
 /// Checks that rows sum to 1 and that w_ij / `factor(i)` is symmetric.
@@ -96,6 +98,10 @@ impl Method for Extra {
         Ok(())
     }
 
+    fn takes_gradient_at_point(&self) -> bool {
+        true
+    }
+
     fn update(&self, mut turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {
         let d = turn.oracle.dimension();
         let [x, memory, step] = pieces(turn.state, [d, d, 1]);
@@ -104,9 +110,7 @@ impl Method for Extra {
         let own_step = step[0] * self.factor(turn.oracle.agent());
         turn.inbox.mix(mixed);
         turn.oracle.gradient(x, gradient);
-        for j in 0..d {
-            recur(&mut x[j], &mut memory[j], mixed[j], own_step * gradient[j]);
-        }
+        recur(x, memory, mixed, own_step, gradient);
         Ok(())
     }
 }

@@ -49,9 +49,7 @@ impl Method<Factorisation> for ExtraAo {
 
         turn.inbox.mix(mixed);
         turn.oracle.dictionary_gradient(x, y, residual, x_gradient);
-        for j in 0..m * k {
-            extra::recur(&mut x[j], &mut memory[j], mixed[j], self.dictionary_step * x_gradient[j]);
-        }
+        extra::recur(x, memory, mixed, self.dictionary_step, x_gradient);
 
         turn.oracle.coefficient_gradient(x, y, residual, mixed, y_gradient);
         y.iter_mut()

@@ -45,11 +45,12 @@ pub use sonata::{
 pub use subgradient_push::SubgradientPush;
 
 /// Cuts consecutive pieces of the given lengths from the front of `buffer`.
-#[inline]
+#[inline(always)]
 fn pieces<const N: usize>(mut buffer: &mut [f64], lengths: [usize; N]) -> [&mut [f64]; N] {
-    lengths.map(|length| {
-        let (piece, rest) = std::mem::take(&mut buffer).split_at_mut(length);
-        buffer = rest;
-        piece
-    })
+    // A loop, since `map` stays a call.
+    let mut pieces = [(); N].map(|()| Default::default());
+    for (piece, length) in pieces.iter_mut().zip(lengths) {
+        (*piece, buffer) = buffer.split_at_mut(length);
+    }
+    pieces
 }

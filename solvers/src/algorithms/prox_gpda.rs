@@ -43,6 +43,10 @@ impl Method for ProxGpda {
         Ok(Layout::new(2 * d + 1, d).with_scratch(2 * d))
     }
 
+    fn takes_gradient_at_point(&self) -> bool {
+        true
+    }
+
     fn update(&self, mut turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {
         let d = turn.oracle.dimension();
         let [x, dual, beta] = pieces(turn.state, [d, d, 1]);
@@ -50,9 +54,7 @@ impl Method for ProxGpda {
         let step =
             1.0 / dual::advance(&self.beta, turn.iteration, &turn.inbox, &mut beta[0], dual, pull);
         turn.oracle.gradient(x, gradient);
-        for j in 0..d {
-            x[j] -= step * (gradient[j] + pull[j]);
-        }
+        dual::descend(x, step, gradient, pull);
         Ok(())
     }
 }

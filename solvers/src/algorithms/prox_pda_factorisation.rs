@@ -1,11 +1,13 @@
 //! Prox-PDA for matrix factorisation.
 
-use nalgebra::{Cholesky, DMatrix};
+use fearless_simd::Level;
 
 use super::{dual, pieces};
 use crate::error::fraction;
 use crate::exchange::{Layout, Method, Oracle, Turn};
-use crate::kernels::{Factor, distance, multiply, norm};
+use crate::kernels::{
+    Factor, add_scaled, distance, entrywise, invert_positive_definite, multiply, norm, sum_of,
+};
 use crate::network::Network;
 use crate::problem::Factorisation;
 use crate::{Error, Schedule};
@@ -23,13 +25,6 @@ const MAX_INNER_STEPS: usize = 1_000_000;
 pub struct ProxPdaFactorisation {
     beta: Schedule,
     inner_tolerance: f64,
-}
-
-/// Two K × K matrices, kept so that the Cholesky factorisation allocates nothing.
-#[derive(Debug, Default)]
-pub struct SquareMatrices {
-    factor: DMatrix<f64>,
-    inverse: DMatrix<f64>,
 }
 
 impl ProxPdaFactorisation {
@@ -79,9 +74,13 @@ impl ProxPdaFactorisation {
         let mut run_length = 0.0;
         for _ in 0..MAX_INNER_STEPS {
             // The gradient at `ahead` is slope + hessian (ahead − centre).
-            (0..k * p).for_each(|j| offset[j] = ahead[j] - centre[j]);
+            entrywise([offset], [ahead, centre], |_, [ahead, centre]| [ahead - centre]);
             multiply(k, hessian, Factor::Plain(offset), next);
-            (0..k * p).for_each(|j| next[j] = ahead[j] - step * (slope[j] + next[j]));
+            entrywise(
+                [next],
+                [ahead, slope],
+                move |[bend], [y, slope]| [y - step * (slope + bend)],
+            );
             problem.prox(step, next);
             let moved = distance(next, ahead);
             if moved <= tolerance * (size + norm(next)) || !moved.is_finite() {
@@ -89,10 +88,10 @@ impl ProxPdaFactorisation {
                 return Ok(());
             }
             let uphill =
-                (0..k * p).map(|j| (ahead[j] - next[j]) * (next[j] - y[j])).sum::<f64>() > 0.0;
+                sum_of([ahead, next, y], |[ahead, next, y]| (ahead - next) * (next - y)) > 0.0;
             run_length = if uphill { 0.0 } else { run_length + 1.0 };
             let momentum = run_length / (run_length + 3.0);
-            (0..k * p).for_each(|j| ahead[j] = next[j] + momentum * (next[j] - y[j]));
+            entrywise([ahead], [next, y], move |_, [next, y]| [next + momentum * (next - y)]);
             y.copy_from_slice(next);
         }
         Err(Error::Subproblem(format!(
@@ -108,32 +107,27 @@ fn update_dictionary(
     pull: &mut [f64],
     [x, y]: [&mut [f64]; 2],
     scratch: &mut [f64],
-    square: &mut SquareMatrices,
 ) -> Result<(), Error> {
     let (m, k, p) = oracle.problem().sizes();
-    let [residual, gradient] = pieces(scratch, [m * p, m * k]);
+    let [residual, gradient, hessian] = pieces(scratch, [m * p, m * k, k * k]);
     oracle.dictionary_gradient(x, y, residual, gradient);
-    gradient.iter_mut().zip(&*pull).for_each(|(gradient, pull)| *gradient += pull);
+    add_scaled(1.0, pull, gradient);
 
-    let mut hessian = std::mem::take(&mut square.factor).resize(k, k, 0.0);
-    multiply(k, y, Factor::Transposed(y), hessian.as_mut_slice());
-    (0..k).for_each(|j| hessian[(j, j)] += 2.0 * oracle.problem().gamma() + weight);
-    let cholesky = Cholesky::new(hessian).ok_or_else(|| {
-        Error::Subproblem(
+    multiply(k, y, Factor::Transposed(y), hessian);
+    let shift = 2.0 * oracle.problem().gamma() + weight;
+    hessian.iter_mut().step_by(k + 1).for_each(|diagonal| *diagonal += shift);
+    if !invert_positive_definite(Level::new(), k, hessian) {
+        return Err(Error::Subproblem(
             "the dictionary step is singular to working precision; raise `beta` or `gamma`".into(),
-        )
-    })?;
-    square.inverse.fill_with_identity();
-    cholesky.solve_mut(&mut square.inverse);
-    square.factor = cholesky.unpack_dirty();
-
-    multiply(m, gradient, Factor::Plain(square.inverse.as_slice()), pull);
-    x.iter_mut().zip(pull).for_each(|(x, step)| *x -= *step);
+        ));
+    }
+    multiply(m, gradient, Factor::Plain(hessian), pull);
+    add_scaled(-1.0, pull, x);
     Ok(())
 }
 
 impl Method<Factorisation> for ProxPdaFactorisation {
-    type Cache = SquareMatrices;
+    type Cache = ();
 
     fn layout(&self, problem: &Factorisation, network: &Network) -> Result<Layout, Error> {
         network.edge_graph()?;
@@ -142,28 +136,13 @@ impl Method<Factorisation> for ProxPdaFactorisation {
             .with_scratch(2 * m * k + m * p + k * k + 5 * k * p))
     }
 
-    fn start(
-        &self,
-        turn: Turn<'_, Factorisation>,
-        square: &mut SquareMatrices,
-    ) -> Result<(), Error> {
-        let (_, k, _) = turn.oracle.problem().sizes();
-        *square = SquareMatrices { factor: DMatrix::zeros(k, k), inverse: DMatrix::zeros(k, k) };
-        Ok(())
-    }
-
-    fn update(
-        &self,
-        mut turn: Turn<'_, Factorisation>,
-        square: &mut SquareMatrices,
-    ) -> Result<(), Error> {
+    fn update(&self, mut turn: Turn<'_, Factorisation>, _: &mut ()) -> Result<(), Error> {
         let (m, k, p) = turn.oracle.problem().sizes();
         let [x, y, dual, beta] = pieces(turn.state, [m * k, k * p, m * k, 1]);
         let (pull, scratch) = turn.scratch.split_at_mut(m * k);
         let weight =
             dual::advance(&self.beta, turn.iteration, &turn.inbox, &mut beta[0], dual, pull);
         turn.oracle.local_solve(|oracle| self.update_coefficients(oracle, x, y, scratch))?;
-        turn.oracle
-            .local_solve(|oracle| update_dictionary(oracle, weight, pull, [x, y], scratch, square))
+        turn.oracle.local_solve(|oracle| update_dictionary(oracle, weight, pull, [x, y], scratch))
     }
 }

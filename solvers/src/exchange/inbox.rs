@@ -1,5 +1,9 @@
 //! The messages that one agent receives.
 
+use fearless_simd::Level;
+
+use crate::kernels::{self, Senders};
+
 /// The messages of an agent's neighbours and its own, with its mixing weights.
 ///
 /// Sums run in the order of the senders' numbers. A sum fills its `out`, which may be shorter than
@@ -15,6 +19,7 @@ pub struct Inbox<'a> {
 
 impl<'a> Inbox<'a> {
     /// The number of neighbours that send to this agent.
+    #[inline]
     pub fn degree(&self) -> usize {
         self.senders.len() - 1
     }
@@ -31,33 +36,19 @@ impl<'a> Inbox<'a> {
     }
 
     /// out = Σ w_ij m_j, over the neighbours and the agent itself.
+    #[inline]
     pub fn mix(&self, out: &mut [f64]) {
-        out.fill(0.0);
-        // Three senders in a pass spare long messages most of their trips through memory.
-        let (triples, senders) = self.senders.as_chunks::<3>();
-        let (triple_weights, weights) = self.weights.as_chunks::<3>();
-        for (triple, [u, v, w]) in triples.iter().zip(triple_weights) {
-            let [a, b, c] = triple.map(|sender| self.message(sender));
-            for (((out, a), b), c) in out.iter_mut().zip(a).zip(b).zip(c) {
-                *out = *out + u * a + v * b + w * c;
-            }
-        }
-        for (&sender, weight) in senders.iter().zip(weights) {
-            out.iter_mut()
-                .zip(self.message(sender))
-                .for_each(|(out, entry)| *out += weight * entry);
-        }
+        kernels::mix(Level::new(), self.sources(), self.weights, out);
     }
 
     /// out = Σ (m_i − m_j) over the neighbours j: this agent's row of the Laplacian. Differences
     /// are taken first, so that the result is accurate near consensus.
+    #[inline]
     pub fn disagreement(&self, out: &mut [f64]) {
-        out.fill(0.0);
-        let own = self.message(self.receiver);
-        for (_, message) in self.neighbours() {
-            for ((out, own), other) in out.iter_mut().zip(own).zip(message) {
-                *out += own - other;
-            }
-        }
+        kernels::disagreement(Level::new(), self.sources(), self.receiver, out);
+    }
+
+    fn sources(&self) -> Senders<'a> {
+        Senders { numbers: self.senders, mail: self.mail, length: self.length }
     }
 }

@@ -5,7 +5,8 @@ use std::sync::OnceLock;
 use nalgebra::{DMatrix, DVector};
 
 use super::halo::Halo;
-use super::hosted::{Hosted, Round, Who};
+use super::hosted::Hosted;
+use super::share::{Round, Who};
 use super::{Block, Method, Model, worthwhile_threads};
 use crate::error::{Error, finite};
 use crate::network::{Mixer, Network};
@@ -84,7 +85,7 @@ impl<'a, M: Method<P>, P: Model> LocalSolver<'a, M, P> {
             gathered: OnceLock::new(),
         };
         let round = Round { iteration: 0, number: 0, rows: solver.mixer.rows() };
-        solver.hosted.take_turns(Who::All, round, &solver.mail, M::start);
+        solver.hosted.take_turns(Who::All, round, &solver.mail);
         solver.end_round()?;
         solver.deferred_failure()?;
         Ok(solver)
@@ -103,6 +104,15 @@ impl<'a, M: Method<P>, P: Model> LocalSolver<'a, M, P> {
         self.block().state(agent, &self.gathered)
     }
 
+    /// Those of this rank's agents.
+    pub(crate) fn caches(&self) -> &[M::Cache] {
+        &self.hosted.caches
+    }
+
+    pub(crate) fn caches_mut(&mut self) -> &mut [M::Cache] {
+        &mut self.hosted.caches
+    }
+
     pub(crate) fn block(&self) -> Block<'_> {
         let Hosted { problem, states, layout, .. } = &self.hosted;
         Block { ranks: problem.ranks(), shape: problem.shape(), states, length: layout.state }
@@ -114,7 +124,7 @@ impl<'a, M: Method<P>, P: Model> LocalSolver<'a, M, P> {
         let length = hosted.layout.message;
         self.cost.rounds += 1;
         self.cost.floats_sent += (round.rows.links() * length) as u64;
-        let mut update = |who, mail: &[f64]| hosted.take_turns(who, round, mail, M::update);
+        let mut update = |who, mail: &[f64]| hosted.take_turns(who, round, mail);
         if let Some(halo) = &mut self.halo {
             halo.deliver(mail, length, |mail| update(Who::Inner, mail));
             update(Who::Border, mail);

@@ -2,6 +2,7 @@
 
 use super::{Inbox, Oracle};
 use crate::Error;
+use crate::kernels::copy;
 use crate::network::Network;
 use crate::problem::Problem;
 
@@ -75,10 +76,27 @@ pub trait Method<P = Problem>: Send + Sync {
     }
 
     /// Writes the message for the next iteration. By default it is the beginning of the state.
+    #[inline]
     fn publish(&self, state: &[f64], message: &mut [f64]) {
-        message.copy_from_slice(&state[..message.len()]);
+        copy(&state[..message.len()], message);
     }
 
     /// Moves the state one iteration on, without allocating.
     fn update(&self, turn: Turn<'_, P>, cache: &mut Self::Cache) -> Result<(), Error>;
+
+    /// Whether [`update`](Self::update) equals the next two in turn, and the first gradient that the
+    /// second asks for is at the point that the first leaves. The exchange may then take the
+    /// gradients of several agents together, in between. These three are not part of the API.
+    #[doc(hidden)]
+    fn takes_gradient_at_point(&self) -> bool {
+        false
+    }
+
+    #[doc(hidden)]
+    fn before_gradient(&self, _turn: Turn<'_, P>) {}
+
+    #[doc(hidden)]
+    fn after_gradient(&self, turn: Turn<'_, P>, cache: &mut Self::Cache) -> Result<(), Error> {
+        self.update(turn, cache)
+    }
 }

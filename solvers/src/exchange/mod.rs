@@ -46,10 +46,11 @@ mod local;
 mod method;
 mod model;
 mod oracle;
+mod share;
 
 pub(crate) use block::Block;
 pub use inbox::Inbox;
 pub use local::LocalSolver;
 pub use method::{Layout, Method, Turn};
-pub(crate) use model::{Model, States, worthwhile_threads};
+pub(crate) use model::{Model, States, TURN_WORK, worthwhile_threads};
 pub use oracle::Oracle;

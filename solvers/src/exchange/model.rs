@@ -1,10 +1,16 @@
 //! What the exchange needs to know of a problem.
 
+use std::ops::Range;
+
+use crate::kernels::Bundle;
 use crate::ranks::Ranks;
 
 /// Below this much work in an iteration, about 15 µs of it, handing agents to threads costs more
 /// than it saves.
 const PARALLEL_WORK: usize = 100_000;
+
+/// What an agent's turn costs whatever its size, in multiplications.
+pub(crate) const TURN_WORK: usize = 200;
 
 /// The state of every agent of this process, in order.
 pub type States<'a> = std::slice::ChunksExact<'a, f64>;
@@ -27,6 +33,12 @@ pub trait Model: Sync {
         false
     }
 
+    /// The losses of these agents of this rank in bundles, if their gradients are best taken so.
+    /// Whether they are must not depend on `agents`, since the rounding differs.
+    fn bundles(&self, _agents: Range<usize>) -> Vec<Bundle> {
+        Vec::new()
+    }
+
     /// The objective at the agents' mean.
     fn objective_at(&self, mean: &[f64], states: States<'_>) -> f64;
 
@@ -37,7 +49,7 @@ pub trait Model: Sync {
 /// The threads of the current pool, or 1 for a problem too small to gain from them.
 pub(crate) fn worthwhile_threads(problem: &impl Model) -> usize {
     let (dimension, agents) = problem.shape();
-    let mixing = agents * (200 + 20 * dimension);
+    let mixing = agents * (TURN_WORK + 20 * dimension);
     if (problem.work() + mixing) / problem.ranks().size() < PARALLEL_WORK {
         1
     } else {

@@ -1,6 +1,6 @@
 //! An agent's counted access to its own part of the problem.
 
-use crate::kernels::{Factor, multiply, transpose};
+use crate::kernels::{Factor, add_scaled, copy, multiply, transpose};
 use crate::problem::{Factorisation, Problem, Profile, Prox};
 use crate::run::Cost;
 
@@ -9,12 +9,15 @@ pub struct Oracle<'a, P = Problem> {
     pub(crate) problem: &'a P,
     pub(super) agent: usize,
     pub(crate) cost: &'a mut Cost,
+    /// It begins with the gradient of the agent's loss at its point, if the exchange has taken that.
+    pub(super) taken_ahead: Option<&'a [f64]>,
 }
 
 impl<'a, P> Oracle<'a, P> {
-    /// An oracle outside any exchange, which adds its evaluations to `cost`.
-    pub(crate) fn detached(problem: &'a P, agent: usize, cost: &'a mut Cost) -> Self {
-        Self { problem, agent, cost }
+    /// It adds its evaluations to `cost`.
+    #[inline]
+    pub(crate) fn new(problem: &'a P, agent: usize, cost: &'a mut Cost) -> Self {
+        Self { problem, agent, cost, taken_ahead: None }
     }
 
     /// The agent's number, from 0.
@@ -31,14 +34,26 @@ impl<'a, P> Oracle<'a, P> {
 
 impl Oracle<'_, Problem> {
     /// The number of variables.
+    #[inline]
     pub fn dimension(&self) -> usize {
         self.problem.dimension()
     }
 
     /// Overwrites `out` with ∇f_i(x).
+    #[inline]
     pub fn gradient(&mut self, x: &[f64], out: &mut [f64]) {
+        self.loss_gradient(x, out);
+        self.problem.add_penalty_gradients(self.agent, x, out);
+    }
+
+    /// The same without any penalty.
+    #[inline(always)]
+    pub(crate) fn loss_gradient(&mut self, x: &[f64], out: &mut [f64]) {
         self.cost.gradient_evaluations += 1;
-        self.problem.own_gradient(self.agent, x, out);
+        match self.taken_ahead.take() {
+            Some(gradient) => copy(&gradient[..out.len()], out),
+            None => self.problem.losses[self.agent].gradient(x, out),
+        }
     }
 
     /// A Lipschitz constant of ∇f_i.
@@ -47,6 +62,7 @@ impl Oracle<'_, Problem> {
     }
 
     /// The agent's nonsmooth terms, h_i.
+    #[inline]
     pub fn prox(&self) -> Prox {
         self.problem.local_prox(self.agent)
     }
@@ -77,7 +93,7 @@ impl<'a> Oracle<'a, Factorisation> {
         self.cost.gradient_evaluations += 1;
         self.problem.residual(self.agent, x, y, residual);
         multiply(self.problem.sizes().0, residual, Factor::Transposed(y), out);
-        out.iter_mut().zip(x).for_each(|(out, x)| *out += 2.0 * self.problem.gamma() * x);
+        add_scaled(2.0 * self.problem.gamma(), x, out);
     }
 
     /// out = X'(XY − Z_i). `residual` and `transposed` are M × P and K × M working space.

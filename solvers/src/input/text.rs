@@ -103,8 +103,7 @@ impl<'a> Blocks<'a> {
         }
         let text = self.decode(block)?;
         // One vectorised scan spares most blocks the three searches.
-        let is_odd = |byte: u8| (byte == 0) | (byte == b'\r') | (byte == 0xef);
-        if !text.bytes().fold(false, |found, byte| found | is_odd(byte)) {
+        if memchr::memchr3(0, b'\r', 0xef, text.as_bytes()).is_none() {
             return Ok(Some(text));
         }
         if memchr::memchr(0, text.as_bytes()).is_some() {

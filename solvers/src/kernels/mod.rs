@@ -3,6 +3,10 @@
 //! Every kernel works on eight lanes and sums them in a fixed order, whatever the hardware width.
 
 mod design;
+mod entrywise;
+mod inverse;
+mod mixing;
+mod prefetch;
 mod product;
 mod slopes;
 mod symmetric;
@@ -11,11 +15,15 @@ mod tests;
 
 use fearless_simd::{Level, Simd, f64x8, prelude::*};
 
-pub(crate) use design::Design;
+pub(crate) use design::{Bundle, Design, Gradients};
+pub(crate) use entrywise::{add_scaled, clip, copy, distance, entrywise, norm, scale, sum_of};
+pub(crate) use inverse::invert_positive_definite;
+pub(crate) use mixing::{Senders, disagreement, mix};
+pub(crate) use prefetch::{prefetch, prefetch_line};
 pub(crate) use product::{Factor, multiply, transpose};
 pub(crate) use symmetric::symmetric_product;
 
-const LANES: usize = 8;
+pub(crate) const LANES: usize = 8;
 
 /// The name of the vector instructions in use: `avx512`, `avx2`, `sse4.2`, `sse2`, `neon` or `scalar`.
 pub fn instruction_set() -> &'static str {
@@ -65,20 +73,4 @@ fn axpy<S: Simd>(simd: S, factor: f64, x: &[f64], y: &mut [f64]) {
     for (x, y) in x_tail.iter().zip(y_tail) {
         *y += factor * x;
     }
-}
-
-/// y += factor x, with no choice of instructions, which suits short vectors.
-#[inline]
-pub(crate) fn add_scaled(factor: f64, x: &[f64], y: &mut [f64]) {
-    y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
-}
-
-/// The Euclidean norm.
-pub(crate) fn norm(x: &[f64]) -> f64 {
-    x.iter().map(|x| x * x).sum::<f64>().sqrt()
-}
-
-/// The Euclidean distance.
-pub(crate) fn distance(x: &[f64], y: &[f64]) -> f64 {
-    x.iter().zip(y).map(|(x, y)| (x - y) * (x - y)).sum::<f64>().sqrt()
 }

@@ -1,5 +1,7 @@
 //! Products of small column-major matrices. nalgebra's allocate packing buffers; a step must not.
 
+use std::array::from_fn;
+
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 
 use super::LANES;
@@ -33,11 +35,14 @@ pub(super) fn multiply_at(
         }
     };
     dispatch!(level, simd => {
-        let grouped = columns / 4 * 4;
-        for first in (0..grouped).step_by(4) {
-            product.columns::<_, 4>(simd, first, out);
+        let mut first = 0;
+        while first + 4 <= columns {
+            first += product.columns::<_, 4>(simd, first, out);
         }
-        for first in grouped..columns {
+        if first + 2 <= columns {
+            first += product.columns::<_, 2>(simd, first, out);
+        }
+        if first < columns {
             product.columns::<_, 1>(simd, first, out);
         }
     });
@@ -57,33 +62,62 @@ impl Product<'_> {
         self.right[inner * self.inner_stride + column * self.column_stride]
     }
 
-    /// `WIDTH` columns of the product, with blocks of 16 rows held in registers.
+    /// `WIDTH` columns of the product from the `first` on. Returns `WIDTH`.
     #[inline(always)]
-    fn columns<S: Simd, const WIDTH: usize>(&self, simd: S, first: usize, out: &mut [f64]) {
-        let blocked = self.rows / (2 * LANES) * (2 * LANES);
-        for row in (0..blocked).step_by(2 * LANES) {
-            let mut sums = [[f64x8::splat(simd, 0.0); 2]; WIDTH];
-            for (k, left) in self.left.chunks_exact(self.rows).enumerate() {
-                let upper = f64x8::from_slice(simd, &left[row..row + LANES]);
-                let lower = f64x8::from_slice(simd, &left[row + LANES..row + 2 * LANES]);
-                for (j, sum) in sums.iter_mut().enumerate() {
-                    let factor = self.right(k, first + j);
-                    *sum = [upper.mul_add(factor, sum[0]), lower.mul_add(factor, sum[1])];
+    fn columns<S: Simd, const WIDTH: usize>(
+        &self,
+        simd: S,
+        first: usize,
+        out: &mut [f64],
+    ) -> usize {
+        let out = &mut out[first * self.rows..][..WIDTH * self.rows];
+        let Some(last) = self.rows.checked_sub(LANES) else {
+            for (column, out) in (first..).zip(out.chunks_exact_mut(self.rows)) {
+                for (row, out) in out.iter_mut().enumerate() {
+                    let terms = self.left.chunks_exact(self.rows).enumerate();
+                    *out = terms.map(|(k, left)| left[row] * self.right(k, column)).sum();
                 }
             }
-            for (j, sum) in sums.iter().enumerate() {
-                let out = &mut out[(first + j) * self.rows + row..];
-                sum[0].store_slice(&mut out[..LANES]);
-                sum[1].store_slice(&mut out[LANES..2 * LANES]);
+            return WIDTH;
+        };
+        // The last vector ends with the last row, and so computes some entries again.
+        let mut row = 0;
+        while row < self.rows {
+            let start = |k: usize| (row + k * LANES).min(last);
+            row += match (self.rows - row).div_ceil(LANES) {
+                1 => self.block::<S, WIDTH, 1>(simd, first, from_fn(start), out),
+                2 => self.block::<S, WIDTH, 2>(simd, first, from_fn(start), out),
+                3 => self.block::<S, WIDTH, 3>(simd, first, from_fn(start), out),
+                _ => self.block::<S, WIDTH, 4>(simd, first, from_fn(start), out),
+            };
+        }
+        WIDTH
+    }
+
+    /// The vectors that begin at the rows `starts`, held in registers. Returns their length in all.
+    #[inline(always)]
+    fn block<S: Simd, const WIDTH: usize, const HEIGHT: usize>(
+        &self,
+        simd: S,
+        first: usize,
+        starts: [usize; HEIGHT],
+        out: &mut [f64],
+    ) -> usize {
+        let mut sums = [[f64x8::splat(simd, 0.0); HEIGHT]; WIDTH];
+        for (k, left) in self.left.chunks_exact(self.rows).enumerate() {
+            for (j, sums) in sums.iter_mut().enumerate() {
+                let factor = self.right(k, first + j);
+                for (sum, &row) in sums.iter_mut().zip(&starts) {
+                    *sum = f64x8::from_slice(simd, &left[row..][..LANES]).mul_add(factor, *sum);
+                }
             }
         }
-        for column in first..first + WIDTH {
-            for row in blocked..self.rows {
-                let terms = self.left.chunks_exact(self.rows).enumerate();
-                out[column * self.rows + row] =
-                    terms.map(|(k, left)| left[row] * self.right(k, column)).sum();
+        for (j, sums) in sums.iter().enumerate() {
+            for (sum, &row) in sums.iter().zip(&starts) {
+                sum.store_slice(&mut out[j * self.rows + row..][..LANES]);
             }
         }
+        HEIGHT * LANES
     }
 }
 

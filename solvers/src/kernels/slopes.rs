@@ -1,67 +1,91 @@
-//! Derivatives of the row losses, eight rows at a time.
+//! Derivatives of the row losses, for several vectors of eight rows at a time.
 
 use fearless_simd::{Simd, f64x8, prelude::*};
 
+use super::{LANES, load};
 use crate::problem::RowLoss;
 
-/// 1/k! for k = 0..=13; the next Taylor term of exp is under 5e-18 on |r| ≤ ln(2)/2.
-const TAYLOR: [f64; 14] = {
-    let mut terms = [1.0; 14];
-    let mut k = 1;
-    while k < terms.len() {
-        terms[k] = terms[k - 1] / k as f64;
-        k += 1;
-    }
-    terms
+/// Padé's approximant of exp(r) of degree 6 is p(r)/p(−r), within 2e-19 on |r| ≤ ln(2)/2. These are
+/// the coefficients of p, over a power of 2 that brings its values just below 1.
+const PADE: [f64; 7] = {
+    let unit = 1.0 / (1 << 20) as f64;
+    [
+        665_280.0 * unit,
+        332_640.0 * unit,
+        75_600.0 * unit,
+        10_080.0 * unit,
+        840.0 * unit,
+        42.0 * unit,
+        unit,
+    ]
 };
 
-/// exp(−|t|), as 2^k exp(r) with r = −|t| − k ln 2. It levels off at 3e-308 instead of underflowing.
+/// `$operation` for each `$k` of an array like `$model`. Going step by step through several vectors
+/// keeps the processor busy while each waits for its last result.
+macro_rules! each {
+    ($k:ident in $model:expr => $operation:expr) => {{
+        let mut results = $model;
+        for ($k, result) in results.iter_mut().enumerate() {
+            *result = $operation;
+        }
+        results
+    }};
+}
+
+/// exp(t) = 2^n exp(r), with r = t − n ln 2, as numerators and denominators. Every slope divides
+/// anyway, and a fraction takes half the multiplications of a polynomial. It levels off at |t| = 708.
 #[inline(always)]
-fn exp_of_minus_abs<S: Simd>(simd: S, t: f64x8<S>) -> f64x8<S> {
-    // Adding this rounds to an integer and leaves k + 1023, the exponent field, in the low bits.
-    const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64 + 1023.0;
-    // ln 2 in two parts; the first has 21 trailing zero bits, so that k times it is exact.
+fn exp_fractions<S: Simd, const K: usize>(simd: S, t: [f64x8<S>; K]) -> [[f64x8<S>; K]; 2] {
+    // Adding this rounds to an integer, and leaves n in the low bits.
+    const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
+    // ln 2 in two parts; the first has 21 trailing zero bits, so that n times it is exact.
     const LN_2_HIGH: f64 = f64::from_bits(0x3fe6_2e42_fee0_0000);
     const LN_2_LOW: f64 = 1.908_214_929_270_587_7e-10;
 
-    let floor = f64x8::splat(simd, -708.0);
-    let x = -t.abs();
-    let x = x.simd_lt(floor).select(floor, x);
-    let rounded = x.mul_add(std::f64::consts::LOG2_E, ROUNDER);
-    let k = rounded - ROUNDER;
-    let r = k.mul_add(-LN_2_LOW, k.mul_add(-LN_2_HIGH, x));
-    let mut series = f64x8::splat(simd, TAYLOR[13]);
-    for &term in TAYLOR[..13].iter().rev() {
-        series = series.mul_add(r, term);
-    }
-    series * f64x8::from_bits(rounded.to_bits() << 52)
+    let limit = f64x8::splat(simd, 708.0);
+    let t = each!(k in t => t[k].abs().simd_gt(limit).select(limit.copysign(t[k]), t[k]));
+    let rounded = each!(k in t => t[k].mul_add(std::f64::consts::LOG2_E, ROUNDER));
+    let n = each!(k in t => rounded[k] - ROUNDER);
+    let r = each!(k in t => n[k].mul_add(-LN_2_HIGH, t[k]));
+    let r = each!(k in t => n[k].mul_add(-LN_2_LOW, r[k]));
+    let square = each!(k in t => r[k] * r[k]);
+    let even = each!(k in t => square[k].mul_add(PADE[6], PADE[4]));
+    let odd = each!(k in t => square[k].mul_add(PADE[5], PADE[3]));
+    let even = each!(k in t => even[k].mul_add(square[k], PADE[2]));
+    let odd = each!(k in t => odd[k].mul_add(square[k], PADE[1]));
+    let even = each!(k in t => even[k].mul_add(square[k], PADE[0]));
+    let odd = each!(k in t => odd[k] * r[k]);
+    let above = each!(k in t => even[k] + odd[k]);
+    [
+        each!(k in t => f64x8::from_bits(above[k].to_bits() + (rounded[k].to_bits() << 52))),
+        each!(k in t => even[k] - odd[k]),
+    ]
 }
 
-/// The derivative of `loss` in the margin a'x. It is 0 where margin and target are both 0, which
-/// is what padding rows hold.
+/// Replaces each of the `margins` a'x by `weight` times the derivative of `loss` there. That is 0
+/// where margin and target are both 0, which is what padding rows hold.
 #[inline(always)]
-pub(super) fn slopes<S: Simd>(
+pub(super) fn slopes<S: Simd, const K: usize>(
     simd: S,
-    loss: RowLoss,
-    margin: f64x8<S>,
-    target: f64x8<S>,
-) -> f64x8<S> {
-    let t = margin * target;
-    match loss {
-        RowLoss::LeastSquares => margin - target,
-        RowLoss::Pca => margin * -2.0,
+    (loss, weight): (RowLoss, f64x8<S>),
+    margins: &mut [f64x8<S>; K],
+    targets: &[[f64; LANES]; K],
+) {
+    let (m, y) = (*margins, each!(k in *margins => load(simd, &targets[k])));
+    *margins = match loss {
+        RowLoss::LeastSquares => each!(k in m => (m[k] - y[k]) * weight),
+        RowLoss::Pca => each!(k in m => m[k] * (weight * -2.0)),
         RowLoss::Logistic => {
-            let e = exp_of_minus_abs(simd, t);
-            -target * t.simd_gt(0.0).select(e, f64x8::splat(simd, 1.0)) / (e + 1.0)
+            let [above, below] = exp_fractions(simd, each!(k in m => m[k] * y[k]));
+            each!(k in m => y[k] * -weight * (below[k] / (above[k] + below[k])))
         }
-        RowLoss::Sigmoid => -target * bell(simd, t),
-        RowLoss::Tanh => -target * bell(simd, t * 2.0) * 4.0,
-    }
-}
-
-/// The derivative of 1 / (1 + exp(−t)).
-#[inline(always)]
-fn bell<S: Simd>(simd: S, t: f64x8<S>) -> f64x8<S> {
-    let e = exp_of_minus_abs(simd, t);
-    e / ((e + 1.0) * (e + 1.0))
+        // With e = exp(−|t|), the derivative of 1 / (1 + exp(−t)) is e / (1 + e)².
+        RowLoss::Sigmoid | RowLoss::Tanh => {
+            let scale = if loss == RowLoss::Tanh { 2.0 } else { 1.0 };
+            let [above, below] = exp_fractions(simd, each!(k in m => (m[k] * y[k]).abs() * -scale));
+            let sum = each!(k in m => above[k] + below[k]);
+            let bell = each!(k in m => above[k] * below[k] / (sum[k] * sum[k]));
+            each!(k in m => y[k] * (weight * (-scale * scale)) * bell[k])
+        }
+    };
 }

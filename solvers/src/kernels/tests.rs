@@ -8,7 +8,7 @@ use rand::RngExt;
 use sprs::TriMat;
 
 use super::product::multiply_at;
-use super::{Design, Factor};
+use super::{Bundle, Design, Factor, Gradients, Senders};
 use crate::problem::RowLoss;
 use crate::random::stream;
 
@@ -50,7 +50,7 @@ fn slopes_are_accurate_from_zero_to_saturation() {
         for loss in LOSSES {
             let slope = |margin: f64| {
                 let mut out = [0.0];
-                design.gradient(level, loss, &[margin], &mut out);
+                design.gradient(level, (loss, 1.0), &[margin], &mut out);
                 out[0]
             };
             for margin in
@@ -69,7 +69,7 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 96, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
     #[test]
-    fn gradients_match_the_naive_sum(rows in prop_oneof![1..20_usize, 120..300_usize], columns in prop_oneof![1..20_usize, 130..200_usize], seed: u64) {
+    fn gradients_match_the_naive_sum(rows in prop_oneof![1..20_usize, 120..300_usize], columns in prop_oneof![3 => 1..40_usize, 1 => 130..200_usize, 1 => 250..280_usize], seed: u64) {
         let matrix = random_matrix(rows, columns, seed, "rows");
         let x = random_matrix(columns, 1, seed, "x");
         let shift = random_matrix(columns, 1, seed, "shift");
@@ -97,10 +97,81 @@ proptest! {
             prop_assert!((outer - expected).amax() <= allowed);
             for (level, loss) in levels().into_iter().flat_map(|level| LOSSES.map(|loss| (level, loss))) {
                 let slopes = DVector::from_fn(rows, |i, _| naive_slope(loss, margins[i], targets[i]));
-                design.gradient(level, loss, x.as_slice(), out.as_mut_slice());
+                design.gradient(level, (loss, 1.0), x.as_slice(), out.as_mut_slice());
                 prop_assert!((&out - matrix.transpose() * slopes).norm() <= allowed, "{loss:?} {level:?}");
             }
         }
+    }
+
+    #[test]
+    fn bundles_match_the_naive_sum(rows in prop::collection::vec(1..=32_usize, 1..=8), columns in 1..=32_usize, spare in 0..4_usize, seed: u64) {
+        let matrices: Vec<_> = (0..).zip(&rows).map(|(k, &rows)| random_matrix(rows, columns, seed ^ k, "rows")).collect();
+        let targets: Vec<f64> = random_matrix(32, 1, seed, "y").iter().map(|y| y.signum()).collect();
+        let designs: Vec<_> = matrices.iter().map(|matrix| Design::dense(matrix, &targets[..matrix.nrows()])).collect();
+        let weighted: Vec<_> = designs.iter().zip([1.0, 0.5, 0.3, 2.0, 0.1, 1.5, 0.7, 1.1]).collect();
+        let (states, mut room) = (random_matrix(columns + spare, rows.len(), seed, "x"), Gradients::default());
+        for (level, loss) in levels().into_iter().flat_map(|level| LOSSES.map(|loss| (level, loss))) {
+            Bundle::new(loss, &weighted).gradients(level, (states.as_slice(), columns + spare), &mut room);
+            for (lane, matrix) in matrices.iter().enumerate() {
+                let margins = matrix * states.view((0, lane), (columns, 1));
+                let slopes = DVector::from_fn(rows[lane], |i, _| naive_slope(loss, margins[i], targets[i]));
+                let error = DVector::from_column_slice(&room.of(lane)[..columns]) - matrix.transpose() * slopes * weighted[lane].1;
+                prop_assert!(error.norm() <= 16.0 * f64::EPSILON * matrix.len() as f64, "{loss:?} {level:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn single_rows_match_nalgebra(columns in 1..40_usize, seed: u64) {
+        let [row, z, total] = ["row", "z", "total"].map(|name| random_matrix(columns, 1, seed, name));
+        let design = Design::dense(&row.transpose(), &[-1.0]);
+        for level in levels() {
+            prop_assert!((design.row_margin(level, z.as_slice()) - row.dot(&z)).abs() < 1e-14);
+            let slope = design.row_slope(level, RowLoss::Logistic, z[0]);
+            prop_assert!((slope - naive_slope(RowLoss::Logistic, z[0], -1.0)).abs() < 1e-15);
+            let (mut moved, mut changed) = (z.clone(), total.clone());
+            design.step_along_row(level, [0.9, 0.3, -0.7, 1.5], moved.as_mut_slice(), changed.as_mut_slice());
+            prop_assert!((moved - (&z * 0.9 + &total * 0.3 - &row * 0.7)).amax() < 1e-15);
+            design.add_row(level, 0.25, changed.as_mut_slice());
+            prop_assert!((changed - (&total + &row * 1.75)).amax() < 1e-15);
+        }
+    }
+
+    #[test]
+    fn mixing_gives_the_bits_of_a_plain_loop(numbers in prop::sample::subsequence(vec![0, 1, 2, 3, 4, 5], 1..=6), length in 1..90_usize, wanted in 1..90_usize, seed: u64) {
+        let (mail, weights) = (random_matrix(length, 6, seed, "mail"), random_matrix(numbers.len(), 1, seed, "weights"));
+        let (senders, receiver) = (Senders { numbers: &numbers, mail: mail.as_slice(), length }, numbers[numbers.len() / 2]);
+        let naive = |term: &dyn Fn(usize, usize, f64) -> f64| -> Vec<f64> {
+            let entry = |j| numbers.iter().zip(&weights).map(|(&i, &weight)| term(j, i, weight)).sum();
+            (0..wanted).map(|j| if j < length { entry(j) } else { 0.0 }).collect()
+        };
+        for level in levels() {
+            let mut out = vec![f64::NAN; wanted];
+            super::mix(level, senders, weights.as_slice(), &mut out);
+            prop_assert_eq!(&out, &naive(&|j, i, weight| weight * mail[(j, i)]));
+            out.fill(f64::NAN);
+            super::disagreement(level, senders, receiver, &mut out);
+            prop_assert_eq!(&out, &naive(&|j, i, _| mail[(j, receiver)] - mail[(j, i)]));
+        }
+    }
+
+    #[test]
+    fn entrywise_loops_match_plain_ones(length in prop_oneof![0..20_usize, 20..100_usize], seed: u64) {
+        let [a, b, c] = ["a", "b", "c"].map(|name| random_matrix(length, 1, seed, name));
+        let formula = |[a, b]: [f64; 2], [c]: [f64; 1]| [a * b + c, a - c];
+        for level in levels().into_iter().map(Some).chain([None]) {
+            let (mut first, mut second) = (a.clone(), b.clone());
+            let changed = [first.as_mut_slice(), second.as_mut_slice()];
+            match level {
+                Some(level) => super::entrywise::long(level, changed, [c.as_slice()], formula),
+                None => super::entrywise(changed, [c.as_slice()], formula),
+            }
+            prop_assert_eq!((first, second), (a.component_mul(&b) + &c, &a - &c));
+        }
+        prop_assert!((super::distance(a.as_slice(), b.as_slice()) - (&a - &b).norm()).abs() < 1e-14);
+        let mut copied = b;
+        super::copy(a.as_slice(), copied.as_mut_slice());
+        prop_assert_eq!(copied, a);
     }
 
     #[test]
@@ -116,7 +187,20 @@ proptest! {
     }
 
     #[test]
-    fn products_match_nalgebra(rows in 1..40_usize, inner in 1..20_usize, columns in 1..12_usize, seed: u64) {
+    fn inverses_match_nalgebra(order in 1..40_usize, seed: u64) {
+        let (half, identity) = (random_matrix(order, order, seed, "matrix"), DMatrix::identity(order, order));
+        let matrix = &half * half.transpose() + &identity;
+        for level in levels() {
+            let (mut inverse, mut indefinite) = (matrix.clone(), matrix.clone());
+            prop_assert!(super::invert_positive_definite(level, order, inverse.as_mut_slice()));
+            prop_assert!((inverse - matrix.clone().cholesky().unwrap().inverse()).norm() < 1e-13);
+            indefinite[(order / 2, order / 2)] = 0.0;
+            prop_assert!(!super::invert_positive_definite(level, order, indefinite.as_mut_slice()));
+        }
+    }
+
+    #[test]
+    fn products_match_nalgebra(rows in 1..80_usize, inner in 1..20_usize, columns in 1..12_usize, seed: u64) {
         let (left, right) = (random_matrix(rows, inner, seed, "left"), random_matrix(inner, columns, seed, "right"));
         let transposed = right.transpose();
         for level in levels() {

@@ -1,15 +1,17 @@
 //! The consensus problem: agents agree on a minimiser of the sum of their losses.
 
 use std::fmt;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::bundling::{bundled_kind, is_one_kind};
 use super::constraint::Set;
 use super::hosted::is_single_row;
 use super::{Constraint, Dataset, LinearModel, Loss, Penalty, Prox, Quadratic, RowLoss};
 use crate::error::{Error, nonnegative, positive};
 use crate::exchange::{Model, States};
-use crate::kernels::{distance, norm};
+use crate::kernels::{Bundle, distance, norm};
 use crate::ranks::Ranks;
 
 /// Minimise Σ loss_i(x) + penalty(x) on a constraint set.
@@ -21,6 +23,10 @@ use crate::ranks::Ranks;
 pub struct Problem {
     pub(crate) losses: Vec<Box<dyn Loss>>,
     pub(crate) common_penalty: Option<Box<dyn Penalty>>,
+    /// Its weight of ‖x‖₁, which every turn needs.
+    pub(crate) common_l1_weight: f64,
+    /// 1/N.
+    pub(crate) share: f64,
     pub(crate) own_penalties: Vec<Option<Box<dyn Penalty>>>,
     pub(crate) common_set: Set,
     /// Empty if no agent has a constraint of its own.
@@ -34,6 +40,8 @@ pub struct Problem {
     work: usize,
     /// Whether every loss is that of one row.
     pub(crate) single_rows: bool,
+    /// Whether all losses are small sums of one row loss, which fit in bundles.
+    pub(super) small_rows: bool,
     pub(super) ranks: Ranks,
 }
 
@@ -60,9 +68,12 @@ impl Problem {
         Ok(Self {
             work: losses.iter().map(|loss| loss.work()).sum(),
             single_rows: losses.iter().all(is_single_row),
+            small_rows: is_one_kind(losses.iter().map(bundled_kind)),
             own_penalties: losses.iter().map(|_| None).collect(),
+            share: 1.0 / losses.len() as f64,
             losses,
             common_penalty: None,
+            common_l1_weight: 0.0,
             common_set: Set::EVERYTHING,
             own_sets: Vec::new(),
             feasible_set: Set::EVERYTHING,
@@ -97,6 +108,7 @@ impl Problem {
     /// Sets the penalty that counts once in the objective.
     #[must_use]
     pub fn with_penalty(mut self, penalty: impl Penalty + 'static) -> Self {
+        self.common_l1_weight = penalty.l1_weight();
         self.common_penalty = Some(Box::new(penalty));
         self
     }
@@ -159,19 +171,18 @@ impl Problem {
     }
 
     /// Agent i's penalties, each with its factor.
+    #[inline]
     fn penalties(&self, agent: usize) -> impl Iterator<Item = (f64, &dyn Penalty)> {
-        let common =
-            self.common_penalty.as_deref().map(|penalty| (1.0 / self.agents() as f64, penalty));
+        let common = self.common_penalty.as_deref().map(|penalty| (self.share, penalty));
         common.into_iter().chain(self.own_penalties[agent].as_deref().map(|penalty| (1.0, penalty)))
     }
 
     /// h_i.
+    #[inline]
     pub fn local_prox(&self, agent: usize) -> Prox {
         Prox {
-            l1_weight: self
-                .penalties(agent)
-                .map(|(factor, penalty)| factor * penalty.l1_weight())
-                .sum(),
+            l1_weight: self.share * self.common_l1_weight
+                + self.own_penalties[agent].as_deref().map_or(0.0, Penalty::l1_weight),
             set: self
                 .own_sets
                 .get(agent)
@@ -210,7 +221,25 @@ impl Problem {
 
     pub(crate) fn own_gradient(&self, agent: usize, x: &[f64], out: &mut [f64]) {
         self.losses[agent].gradient(x, out);
-        for (factor, penalty) in self.penalties(agent) {
+        self.add_penalty_gradients(agent, x, out);
+    }
+
+    #[inline]
+    pub(crate) fn add_penalty_gradients(&self, agent: usize, x: &[f64], out: &mut [f64]) {
+        self.add_penalty_gradient(self.common_penalty.as_deref(), self.share, x, out);
+        self.add_penalty_gradient(self.own_penalties[agent].as_deref(), 1.0, x, out);
+    }
+
+    /// Adds `factor` times the gradient of the smooth part of `penalty`, on the entries that it sees.
+    #[inline]
+    pub(crate) fn add_penalty_gradient(
+        &self,
+        penalty: Option<&dyn Penalty>,
+        factor: f64,
+        x: &[f64],
+        out: &mut [f64],
+    ) {
+        if let Some(penalty) = penalty {
             penalty.add_gradient(factor, &x[..self.penalised], &mut out[..self.penalised]);
         }
     }
@@ -313,6 +342,10 @@ impl Model for Problem {
 
     fn needs_prox(&self) -> bool {
         !self.prox().is_identity()
+    }
+
+    fn bundles(&self, agents: Range<usize>) -> Vec<Bundle> {
+        self.bundled(agents)
     }
 
     fn objective_at(&self, mean: &[f64], _: States<'_>) -> f64 {

@@ -7,9 +7,9 @@ use nalgebra::{DMatrix, DVector};
 
 use super::linear_model::CLOSED_FORM_FEATURES;
 use super::{Loss, Quadratic};
-use crate::eigenvalues::largest_bound;
+use crate::eigenvalues::extremes;
 use crate::error::{Error, finite, positive};
-use crate::kernels::symmetric_product;
+use crate::kernels::{add_scaled, symmetric_product};
 
 /// The columns of a Gram matrix that are formed together, from the diagonal down.
 const PANEL: usize = 256;
@@ -79,18 +79,37 @@ impl ErrorsInVariables {
 
     /// Adds the rows of `other`.
     pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
+        self.add(1.0, other)
+    }
+
+    /// Takes out the rows of `other`, which must have been added. It is exact but for rounding.
+    pub fn remove(&mut self, other: &Self) -> Result<(), Error> {
+        self.add(-1.0, other)
+    }
+
+    fn add(&mut self, sign: f64, other: &Self) -> Result<(), Error> {
         if other.dimension() != self.dimension() {
             return Err(Error::Data("losses to merge must have the same variables".into()));
         }
         self.lipschitz.take();
-        *Arc::make_mut(&mut self.gram) += &*other.gram;
-        self.correlation += &other.correlation;
+        add_scaled(sign, other.gram.as_slice(), Arc::make_mut(&mut self.gram).as_mut_slice());
+        self.correlation.axpy(sign, &other.correlation, 1.0);
         Ok(())
     }
 
     /// Γ, which is half the Hessian.
     pub fn gram(&self) -> &DMatrix<f64> {
         &self.gram
+    }
+
+    /// The least and the greatest eigenvalue of Γ. Above about 170 variables they are Lanczos'
+    /// estimates, which lie inside the true ones by under 0.5% of their distance.
+    pub fn extreme_eigenvalues(&self) -> [f64; 2] {
+        self.extremes().0
+    }
+
+    fn extremes(&self) -> ([f64; 2], f64) {
+        extremes(self.dimension(), |x, out| self.product(x, out))
     }
 
     fn product(&self, x: &[f64], out: &mut [f64]) {
@@ -116,12 +135,8 @@ impl Loss for ErrorsInVariables {
 
     fn lipschitz(&self) -> f64 {
         *self.lipschitz.get_or_init(|| {
-            let square = |x: &[f64], out: &mut [f64]| {
-                let mut once = vec![0.0; x.len()];
-                self.product(x, &mut once);
-                self.product(&once, out);
-            };
-            2.0 * largest_bound(self.dimension(), square).sqrt()
+            let ([least, greatest], margin) = self.extremes();
+            2.0 * (greatest.max(-least) + margin)
         })
     }
 

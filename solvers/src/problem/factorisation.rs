@@ -2,9 +2,10 @@
 
 use nalgebra::{DMatrix, DMatrixView};
 
+use super::prox::soft;
 use crate::error::{Error, finite, nonnegative, positive};
 use crate::exchange::{Model, States};
-use crate::kernels::{Factor, multiply, norm};
+use crate::kernels::{Factor, add_scaled, entrywise, multiply, norm, scale};
 
 /// Minimise Σ ‖X Y_i − Z_i‖²/2 + γ ‖X‖² + λ ‖Y_i‖₁ subject to ‖Y_i‖² ≤ τ (Frobenius norms).
 ///
@@ -84,16 +85,16 @@ impl Factorisation {
     /// out = X Y − Z_i.
     pub(crate) fn residual(&self, agent: usize, x: &[f64], y: &[f64], out: &mut [f64]) {
         multiply(self.sizes().0, x, Factor::Plain(y), out);
-        out.iter_mut().zip(self.data(agent).as_slice()).for_each(|(out, z)| *out -= z);
+        add_scaled(-1.0, self.data(agent).as_slice(), out);
     }
 
     /// The prox of `step` λ ‖·‖₁ on the ball: soft thresholding, then scaling, which is exact.
     pub(crate) fn prox(&self, step: f64, y: &mut [f64]) {
         let threshold = step * self.sparsity;
-        y.iter_mut().for_each(|y| *y -= y.max(-threshold).min(threshold));
+        entrywise([y], [], move |[y], []| [soft(y, threshold)]);
         let shrink = self.tau.sqrt() / norm(y);
         if shrink < 1.0 {
-            y.iter_mut().for_each(|y| *y *= shrink);
+            scale(shrink, y);
         }
     }
 

@@ -4,9 +4,11 @@ use nalgebra::DMatrix;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::bundling::{bundled_kind, is_one_kind};
 use super::{Dataset, LinearModel, Loss, Problem, Quadratic, RowLoss};
 use crate::Error;
 use crate::exchange::worthwhile_threads;
+use crate::kernels::add_scaled;
 use crate::ranks::Ranks;
 
 /// The agents whose terms of a sum are held in memory together.
@@ -24,6 +26,7 @@ struct Elsewhere {
     weak_convexity: f64,
     lower_bound: Option<f64>,
     work: usize,
+    bundled_kind: Option<RowLoss>,
 }
 
 impl Elsewhere {
@@ -34,6 +37,7 @@ impl Elsewhere {
             weak_convexity: loss.weak_convexity(),
             lower_bound: loss.lower_bound(),
             work: loss.work(),
+            bundled_kind: bundled_kind(loss),
         }
     }
 }
@@ -85,11 +89,13 @@ impl Problem {
             return Err(Error::Data("each rank must give the losses of its own block".into()));
         }
         let [other_losses] = ranks.any([!own.iter().all(is_single_row)]);
+        let small_rows = is_one_kind(blocks.iter().flatten().map(|loss| loss.bundled_kind));
         let mut all: Vec<Box<dyn Loss>> =
             blocks.into_iter().flatten().map(|loss| Box::new(loss) as _).collect();
         all.splice(ranks.block(agents), own.into_iter().map(|loss| Box::new(loss) as _));
         let mut problem = Self::of_boxes(all)?;
         (problem.ranks, problem.single_rows) = (ranks.clone(), !other_losses);
+        problem.small_rows = small_rows;
         Ok(problem)
     }
 
@@ -170,7 +176,7 @@ impl Problem {
                     compute(first, &mut terms);
                 }
                 for term in terms.chunks(length) {
-                    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += term);
+                    add_scaled(1.0, term, sum);
                 }
             }
         });

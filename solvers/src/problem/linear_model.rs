@@ -115,8 +115,7 @@ impl Loss for LinearModel {
     }
 
     fn gradient(&self, x: &[f64], out: &mut [f64]) {
-        self.design.gradient(Level::new(), self.loss, x, out);
-        out.iter_mut().for_each(|out| *out *= self.weight);
+        self.design.gradient(Level::new(), (self.loss, self.weight), x, out);
     }
 
     fn lipschitz(&self) -> f64 {

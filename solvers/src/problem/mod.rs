@@ -1,5 +1,6 @@
 //! What is minimised: losses, penalties, data, and the forms of problem built from them.
 
+mod bundling;
 mod composite;
 mod consensus;
 mod constrained;

@@ -1,6 +1,7 @@
 //! Penalties that are sums over the entries of x.
 
 use crate::error::{Error, nonnegative, positive};
+use crate::kernels::{add_scaled, sum_of};
 
 /// A penalty: a multiple of ‖x‖₁, which methods handle by its prox, plus a smooth part, which they
 /// take with the gradient. It sees x without the intercept.
@@ -70,12 +71,12 @@ impl L2 {
 
 impl Penalty for L2 {
     fn value(&self, x: &[f64]) -> f64 {
-        self.weight * x.iter().map(|x| x * x).sum::<f64>() / 2.0
+        self.weight * sum_of([x], |[x]| x * x) / 2.0
     }
 
     fn add_gradient(&self, factor: f64, x: &[f64], out: &mut [f64]) {
-        let factor = factor * self.weight;
-        out.iter_mut().zip(x).for_each(|(out, x)| *out += factor * x);
+        let length = x.len().min(out.len());
+        add_scaled(factor * self.weight, x, &mut out[..length]);
     }
 
     fn lipschitz(&self) -> f64 {

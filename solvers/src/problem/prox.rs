@@ -3,7 +3,7 @@
 use super::Constraint;
 use super::constraint::Set;
 use crate::error::{Error, nonnegative};
-use crate::kernels::norm;
+use crate::kernels::{clip, entrywise, norm, sum_of};
 
 /// The convex nonsmooth part of a problem: h(x) = w ‖x‖₁ on a set, both over the leading entries of x.
 ///
@@ -16,8 +16,9 @@ pub struct Prox {
     pub(crate) entries: usize,
 }
 
+#[inline]
 pub(super) fn soft(value: f64, threshold: f64) -> f64 {
-    value - value.max(-threshold).min(threshold)
+    value - clip(value, -threshold, threshold)
 }
 
 impl Prox {
@@ -40,11 +41,13 @@ impl Prox {
     }
 
     /// Whether there is a constraint.
+    #[inline]
     pub fn is_constrained(&self) -> bool {
         self.set != Set::EVERYTHING
     }
 
     /// Whether there is neither an l1 term nor a constraint.
+    #[inline]
     pub fn is_identity(&self) -> bool {
         self.l1_weight == 0.0 && !self.is_constrained()
     }
@@ -62,20 +65,28 @@ impl Prox {
 
     /// Replaces v, in `x`, by the minimiser of `step` h(z) + ‖z − v‖²/2. A step of 0 projects on the
     /// set. It does not allocate; `scratch` is at least as long as `x`.
+    #[inline]
     pub fn apply(&self, step: f64, x: &mut [f64], scratch: &mut [f64]) {
-        if self.is_identity() {
-            return;
+        if !self.is_identity() {
+            self.shrink_and_project(step, x, scratch);
         }
+    }
+
+    fn shrink_and_project(&self, step: f64, x: &mut [f64], scratch: &mut [f64]) {
         let x = &mut x[..self.entries];
         let threshold = step * self.l1_weight;
         // Shrinking first is exact, because the multipliers only shrink further.
-        x.iter_mut().for_each(|entry| *entry = soft(*entry, threshold));
+        if threshold != 0.0 {
+            entrywise([x], [], move |[entry], []| [soft(entry, threshold)]);
+        }
         let Set { lower, upper, radius, l1_radius } = self.set;
         let is_cone =
             [0.0, f64::NEG_INFINITY].contains(&lower) && [0.0, f64::INFINITY].contains(&upper);
         let (extra_threshold, scale) = if is_cone {
             // Clipping to a cone commutes with shrinking, so the multipliers have closed forms.
-            x.iter_mut().for_each(|entry| *entry = entry.clamp(lower, upper));
+            if lower == 0.0 || upper == 0.0 {
+                entrywise([x], [], move |[entry], []| [clip(entry, lower, upper)]);
+            }
             if l1_radius <= radius {
                 (l1_ball_threshold(x, l1_radius, scratch), 1.0)
             } else {
@@ -96,8 +107,8 @@ impl Prox {
             (0.0, boundary(1.0, 0.0, |scale| size(scale) <= radius * radius))
         };
         if !is_cone || (extra_threshold, scale) != (0.0, 1.0) {
-            x.iter_mut().for_each(|entry| {
-                *entry = (scale * soft(*entry, extra_threshold)).clamp(lower, upper)
+            entrywise([x], [], move |[entry], []| {
+                [clip(scale * soft(entry, extra_threshold), lower, upper)]
             });
         }
     }
@@ -124,7 +135,7 @@ fn l1_ball_threshold(x: &[f64], radius: f64, scratch: &mut [f64]) -> f64 {
         return 0.0;
     }
     // The average excess is a lower bound on θ, and no entry below it can stay.
-    let floor = (x.iter().map(|entry| entry.abs()).sum::<f64>() - radius) / x.len() as f64;
+    let floor = (sum_of([x], |[entry]| entry.abs()) - radius) / x.len() as f64;
     if floor <= 0.0 {
         return 0.0;
     }

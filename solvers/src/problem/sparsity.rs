@@ -2,6 +2,7 @@
 
 use super::Penalty;
 use crate::error::{Error, nonnegative, positive};
+use crate::kernels::entrywise;
 
 /// A penalty Σ g(|x_j|) with g concave, split as η ‖x‖₁ plus a smooth concave part, where η = g′(0).
 ///
@@ -17,7 +18,7 @@ pub struct Sparsity {
 enum Shape {
     L1,
     Exp { theta: f64 },
-    Log { theta: f64 },
+    Log { theta: f64, at_one: f64 },
     Scad { theta: f64, a: f64 },
     Lp { power: f64, epsilon: f64 },
     LpNegative { theta: f64, p: f64 },
@@ -51,7 +52,7 @@ impl Sparsity {
 
     /// g(t) = ln(1 + θt) / ln(1 + θ).
     pub fn log(weight: f64, theta: f64) -> Result<Self, Error> {
-        Self::new(weight, Shape::Log { theta: positive("theta", theta)? })
+        Self::new(weight, Shape::Log { theta: positive("theta", theta)?, at_one: theta.ln_1p() })
     }
 
     /// With s = θt and a > 1: g = 2s/(a + 1) up to s = 1, (2as − s² − 1)/(a² − 1) up to s = a, then 1.
@@ -91,7 +92,7 @@ impl Shape {
         match self {
             Self::L1 => t,
             Self::Exp { theta } => -(-theta * t).exp_m1(),
-            Self::Log { theta } => (theta * t).ln_1p() / theta.ln_1p(),
+            Self::Log { theta, at_one } => (theta * t).ln_1p() / at_one,
             Self::Scad { theta, a } if theta * t <= 1.0 => 2.0 * theta * t / (a + 1.0),
             Self::Scad { theta, a } => 1.0 - (a - theta * t).max(0.0).powi(2) / (a * a - 1.0),
             Self::Lp { power, epsilon } => (t + epsilon).powf(power),
@@ -101,11 +102,12 @@ impl Shape {
     }
 
     /// g′(t).
+    #[inline(always)]
     fn slope(self, t: f64) -> f64 {
         match self {
             Self::L1 => 1.0,
             Self::Exp { theta } => theta * (-theta * t).exp(),
-            Self::Log { theta } => theta / ((1.0 + theta * t) * theta.ln_1p()),
+            Self::Log { theta, at_one } => theta / ((1.0 + theta * t) * at_one),
             Self::Scad { theta, a } => {
                 2.0 * theta * (a - (theta * t).clamp(1.0, a)) / (a * a - 1.0)
             }
@@ -120,7 +122,7 @@ impl Shape {
         match self {
             Self::L1 => 0.0,
             Self::Exp { theta } => theta * theta,
-            Self::Log { theta } => theta * theta / theta.ln_1p(),
+            Self::Log { theta, at_one } => theta * theta / at_one,
             Self::Scad { theta, a } => 2.0 * theta * theta / (a * a - 1.0),
             Self::Lp { power, epsilon } => power * (1.0 - power) * epsilon.powf(power - 2.0),
             Self::LpNegative { theta, p } => p * (p - 1.0) * theta * theta,
@@ -139,12 +141,18 @@ impl Penalty for Sparsity {
     }
 
     fn add_gradient(&self, factor: f64, x: &[f64], out: &mut [f64]) {
-        if self.shape == Shape::L1 {
-            return;
-        }
         let (factor, eta) = (factor * self.weight, self.shape.slope(0.0));
-        for (out, x) in out.iter_mut().zip(x) {
-            *out += factor * x.signum() * (self.shape.slope(x.abs()) - eta);
+        let bend =
+            move |shape: Shape, x: f64| factor * 1_f64.copysign(x) * (shape.slope(x.abs()) - eta);
+        match self.shape {
+            Shape::L1 => {}
+            // A shape that is known inside the loop, and calls no function, gets vector instructions.
+            Shape::Log { theta, at_one } if out.len() <= x.len() => {
+                entrywise([out], [x], move |[out], [x]| {
+                    [out + bend(Shape::Log { theta, at_one }, x)]
+                });
+            }
+            shape => out.iter_mut().zip(x).for_each(|(out, &x)| *out += bend(shape, x)),
         }
     }
 

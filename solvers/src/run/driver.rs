@@ -4,6 +4,7 @@ use std::num::NonZeroU64;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use super::awake::in_pool;
 use super::saving::{Save, Saver};
 use super::{CHECK_INTERVAL, Checkpoint, Outcome, Record, Solver, Status};
 use crate::error::{Error, nonnegative};
@@ -147,7 +148,10 @@ impl<'a> Run<'a> {
         }
         // Entering the pool costs more than a small step, so the whole loop runs inside it.
         if solver.threads() > 1 {
-            rayon::scope(|_| self.drive(solver, observer))
+            // A run that starts inside the pool, or on ranks, may share its threads with other runs.
+            let has_the_pool = rayon::current_thread_index().is_none() && solver.ranks().is_alone();
+            let helpers = if has_the_pool { solver.threads() - 1 } else { 0 };
+            in_pool(helpers, || self.drive(solver, observer))
         } else {
             self.drive(solver, observer)
         }

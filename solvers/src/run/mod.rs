@@ -1,5 +1,6 @@
 //! The one driver: budgets, stopping, divergence, interruption, observers and checkpoints.
 
+mod awake;
 mod checkpoint;
 mod driver;
 mod outcome;

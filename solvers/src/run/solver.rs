@@ -14,7 +14,8 @@ pub(crate) const CHECK_INTERVAL: u64 = 10;
 const DIVERGENCE: f64 = 1e100;
 
 pub(crate) fn is_beyond_range(point: &[f64]) -> bool {
-    !point.iter().all(|entry| entry.abs() <= DIVERGENCE)
+    // No early exit, so that it runs on vector instructions.
+    !point.iter().fold(true, |within, entry| within & (entry.abs() <= DIVERGENCE))
 }
 
 fn cannot_be_saved() -> Error {

@@ -23,7 +23,7 @@ mod null_space;
 use std::fmt;
 
 use nalgebra::DVector;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use self::hessian::ReducedHessian;
 use self::null_space::NullSpace;
@@ -39,7 +39,7 @@ const FEWEST_PRODUCTS: usize = 100;
 const MOST_PRODUCTS: usize = 4000;
 
 /// What kind of point it is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Class {

@@ -77,6 +77,10 @@ impl Method for Gpda {
         Ok(Layout::new(2 * d + 2, d).with_scratch(2 * d))
     }
 
+    fn takes_gradient_at_point(&self) -> bool {
+        true
+    }
+
     fn update(&self, mut turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {
         let d = turn.oracle.dimension();
         let [x, dual, beta, rho] = pieces(turn.state, [d, d, 1, 1]);
@@ -85,10 +89,7 @@ impl Method for Gpda {
         dual::advance(&self.rho, turn.iteration, &turn.inbox, &mut rho[0], dual, pull);
         beta[0] = self.beta.next(turn.iteration, beta[0]);
         turn.oracle.gradient(x, gradient);
-        let step = beta[0].recip();
-        for ((x, gradient), pull) in x.iter_mut().zip(&*gradient).zip(&*pull) {
-            *x -= step * (gradient + pull);
-        }
+        dual::descend(x, beta[0].recip(), gradient, pull);
         Ok(())
     }
 }

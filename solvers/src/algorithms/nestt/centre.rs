@@ -1,5 +1,7 @@
 //! The centre, and its counted access to the agents.
 
+use fearless_simd::Level;
+
 use super::local_minimiser::LocalMinimiser;
 use super::{FiniteSum, Sampling};
 use crate::run::Cost;
@@ -19,12 +21,18 @@ impl<'a> Agents<'a> {
     }
 
     /// Overwrites `packed` with ∇f_i(z).
+    #[inline]
     pub(super) fn gradient(&mut self, agent: usize, z: &[f64], packed: &mut [f64]) {
         self.cost.gradient_evaluations += 1;
         self.cost.floats_sent += 2 * z.len() as u64;
         match self.sum.row(agent) {
             Some(row) => {
-                packed[0] = row.weight * row.design.row_slope(row.loss, row.design.row_margin(z));
+                packed[0] = row.weight
+                    * row.design.row_slope(
+                        Level::new(),
+                        row.loss,
+                        row.design.row_margin(Level::new(), z),
+                    );
             }
             None => self.sum.own_gradient(agent, z, packed),
         }

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use fearless_simd::Level;
+
 use crate::Error;
 use crate::algorithms::pieces;
-use crate::kernels::{add_scaled, distance, norm};
+use crate::kernels::{add_scaled, distance, norm, scale};
 use crate::problem::{LinearModel, Penalty, Problem, Prox, Quadratic};
 
 /// A contraction this slow means that the centre's problem is all but singular.
@@ -59,13 +61,6 @@ impl<'a> FiniteSum<'a> {
         })
     }
 
-    fn add_gradient(&self, penalty: Option<&dyn Penalty>, factor: f64, z: &[f64], out: &mut [f64]) {
-        if let Some(penalty) = penalty {
-            let entries = self.problem.penalised;
-            penalty.add_gradient(factor, &z[..entries], &mut out[..entries]);
-        }
-    }
-
     /// f_i(z).
     pub fn value(&self, agent: usize, z: &[f64]) -> f64 {
         self.problem.ranks().announce(self.problem.host(agent), || self.own_value(agent, z))
@@ -82,7 +77,7 @@ impl<'a> FiniteSum<'a> {
 
     pub(super) fn own_gradient(&self, agent: usize, z: &[f64], out: &mut [f64]) {
         self.problem.losses[agent].gradient(z, out);
-        self.add_gradient(self.own_penalty(agent), 1.0, z, out);
+        self.problem.add_penalty_gradient(self.own_penalty(agent), 1.0, z, out);
     }
 
     /// l_i = L_i/N, a positive Lipschitz constant of ∇f_i.
@@ -115,7 +110,7 @@ impl<'a> FiniteSum<'a> {
 
     /// Adds `factor` ∇g_0(z) to `out`.
     pub fn add_centre_gradient(&self, factor: f64, z: &[f64], out: &mut [f64]) {
-        self.add_gradient(self.common_penalty(), factor, z, out);
+        self.problem.add_penalty_gradient(self.common_penalty(), factor, z, out);
     }
 
     /// L_0, a Lipschitz constant of ∇g_0.
@@ -155,7 +150,7 @@ impl<'a> FiniteSum<'a> {
     /// Adds `factor` times the agent's `packed` vector to `out`.
     pub(super) fn add_packed(&self, agent: usize, factor: f64, packed: &[f64], out: &mut [f64]) {
         match self.row(agent) {
-            Some(row) => row.design.add_row(factor * packed[0], out),
+            Some(row) => row.design.add_row(Level::new(), factor * packed[0], out),
             None => add_scaled(factor, packed, out),
         }
     }
@@ -172,6 +167,17 @@ impl<'a> FiniteSum<'a> {
         )))
     }
 
+    /// If g_0 is a ridge, the factor by which (4.21a) multiplies u and the step before the prox of h.
+    fn shrink(&self, step: f64) -> Option<f64> {
+        let ridge = self.common_penalty().map_or(Some(0.0), Penalty::ridge_weight)?;
+        Some(1.0 / (1.0 + step * ridge))
+    }
+
+    /// The same, unless an intercept is exempt.
+    pub(super) fn shrink_of_every_entry(&self, step: f64) -> Option<f64> {
+        self.shrink(step).filter(|_| self.problem.penalised == self.problem.dimension())
+    }
+
     /// Replaces u, in `z`, by the minimiser of g_0 + h + ‖· − u‖²/(2 `step`), which is (4.21a).
     /// `scratch` is three times as long.
     pub(super) fn resolve(
@@ -180,10 +186,9 @@ impl<'a> FiniteSum<'a> {
         z: &mut [f64],
         scratch: &mut [f64],
     ) -> Result<(), Error> {
-        if let Some(ridge) = self.common_penalty().map_or(Some(0.0), Penalty::ridge_weight) {
-            let shrink = 1.0 / (1.0 + step * ridge);
-            if ridge != 0.0 {
-                z[..self.problem.penalised].iter_mut().for_each(|entry| *entry *= shrink);
+        if let Some(shrink) = self.shrink(step) {
+            if shrink != 1.0 {
+                scale(shrink, &mut z[..self.problem.penalised]);
             }
             self.prox.apply(step * shrink, z, scratch);
             return Ok(());

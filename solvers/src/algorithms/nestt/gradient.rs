@@ -111,12 +111,8 @@ impl Update for CompactNesttG {
     }
 
     fn update(&self, table: &mut Table, centre: &mut Centre<'_>, pick: usize) -> Result<(), Error> {
-        let (sum, beta) = (centre.agents.sum, centre.step);
         table.compare(centre, pick);
-        sum.add_packed(pick, -beta / self.0.alpha()[pick], &table.change, &mut centre.z);
-        add_scaled(-beta, &table.total, &mut centre.z);
-        table.commit(&sum, pick, 1.0);
-        centre.resolve()
+        table.descend(centre, pick, self.0.alpha()[pick])
     }
 
     fn dual(table: &Table, sum: &FiniteSum<'_>, agent: usize) -> Option<Vec<f64>> {

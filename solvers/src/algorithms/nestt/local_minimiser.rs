@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use fearless_simd::Level;
 use rayon::prelude::*;
 
 use super::{FiniteSum, NesttParameters};
@@ -51,8 +52,8 @@ impl LocalMinimiser {
         let mut scratch = vec![0.0; Subproblem::scratch(d)];
         let squared_norm = |row: &LinearModel| {
             scratch[..d].fill(0.0);
-            row.design.add_row(1.0, &mut scratch[..d]);
-            row.design.row_margin(&scratch[..d])
+            row.design.add_row(Level::new(), 1.0, &mut scratch[..d]);
+            row.design.row_margin(Level::new(), &scratch[..d])
         };
         let subproblem = |agent| {
             let profile = Profile {
@@ -113,10 +114,11 @@ impl LocalMinimiser {
             // With x = z + t a and λ = s a, the equation is loss′(a'z + t ‖a‖²) + s + α η t = 0.
             (Prepared::Rows(squared_norms), Some(row)) => {
                 let squared_norm = squared_norms[agent - self.first];
-                let margin = row.design.row_margin(z);
+                let margin = row.design.row_margin(Level::new(), z);
                 let equation = |t: f64| {
                     gradients += 1;
-                    let slope = row.design.row_slope(row.loss, margin + t * squared_norm);
+                    let slope =
+                        row.design.row_slope(Level::new(), row.loss, margin + t * squared_norm);
                     row.weight * slope + dual[0] + penalty * t
                 };
                 let rounding =

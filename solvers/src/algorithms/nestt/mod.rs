@@ -14,6 +14,7 @@ mod parameters;
 mod progress;
 mod saga;
 mod sampling;
+mod scout;
 mod solver;
 mod table;
 

@@ -7,7 +7,9 @@
 use rand::RngExt;
 
 use super::centre::{Centre, Memory, Update};
+use super::scout::Scout;
 use crate::Error;
+use crate::kernels::prefetch_line;
 use crate::random::{ChaCha8Rng, position, seek};
 use crate::ranks::Ranks;
 use crate::run::{Cost, Snapshot};
@@ -43,6 +45,7 @@ pub(super) struct Progress<'a, M: Update> {
     pub(super) iteration: u64,
     pub(super) last_pick: Option<usize>,
     pub(super) random_output: Option<Reservoir>,
+    scout: Option<Scout>,
     /// The rank that has the centre's current vectors.
     holder: usize,
     /// Those vectors on their way.
@@ -59,11 +62,33 @@ fn unpack(numbers: &mut &[f64], part: &mut [f64]) {
 impl<'a, M: Update> Progress<'a, M> {
     pub(super) fn new(state: M::State, centre: Centre<'a>) -> Self {
         let (iteration, holder, parcel) = Default::default();
-        Self { state, centre, iteration, last_pick: None, random_output: None, holder, parcel }
+        let scout = Scout::new(&centre.agents.sum, &centre.sampling);
+        Self {
+            state,
+            centre,
+            iteration,
+            last_pick: None,
+            random_output: None,
+            scout,
+            holder,
+            parcel,
+        }
     }
 
     pub(super) fn ranks(&self) -> &'a Ranks {
         self.centre.agents.sum.problem().ranks()
+    }
+
+    #[inline]
+    pub(super) fn draw(&mut self) -> usize {
+        if let Some(scout) = &mut self.scout {
+            let coming = scout.advance(&self.centre.agents.sum);
+            let agents = self.centre.sampling.probabilities().len();
+            self.state.of_agents(&mut |list| {
+                prefetch_line(&list[if list.len() == agents { coming } else { 0 }]);
+            });
+        }
+        self.centre.sampling.draw()
     }
 
     /// Shows `visit` each vector that belongs to the centre.
@@ -144,6 +169,7 @@ impl<'a, M: Update> Progress<'a, M> {
         self.numbers(&mut |part| unpack(&mut numbers, part));
         self.last_pick = (counters[0] != NO_PICK).then_some(counters[0] as usize);
         self.centre.sampling.seek([counters[1], counters[2]]);
+        self.scout = Scout::new(&self.centre.agents.sum, &self.centre.sampling);
         if let Some(reservoir) = &mut self.random_output {
             reservoir.next_replacement = counters[3];
             seek(&mut reservoir.rng, [counters[4], counters[5]]);

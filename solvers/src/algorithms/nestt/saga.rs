@@ -71,18 +71,10 @@ table_method!(
     }
 );
 
-/// Moves `z` against the unbiased estimate of the gradient, once the table has compared `pick`.
-fn descend(table: &Table, sum: &FiniteSum<'_>, step: f64, (pick, p): (usize, f64), z: &mut [f64]) {
-    add_scaled(-step, &table.total, z);
-    sum.add_packed(pick, -step / p, &table.change, z);
-}
-
 fn saga(table: &mut Table, centre: &mut Centre<'_>, pick: usize) -> Result<(), Error> {
-    let (sum, p) = (centre.agents.sum, centre.sampling.probabilities()[pick]);
+    let probability = centre.sampling.probabilities()[pick];
     table.compare(centre, pick);
-    descend(table, &sum, centre.step, (pick, p), &mut centre.z);
-    table.commit(&sum, pick, 1.0);
-    centre.resolve()
+    table.descend(centre, pick, probability)
 }
 
 fn sag(table: &mut Table, centre: &mut Centre<'_>, pick: usize) -> Result<(), Error> {
@@ -97,7 +89,8 @@ fn aim(table: &mut Table, centre: &mut Centre<'_>, pick: usize) -> Result<(), Er
     let (sum, p, d) = (centre.agents.sum, centre.sampling.probabilities()[pick], centre.z.len());
     table.compare(centre, pick);
     centre.scratch[..d].copy_from_slice(&centre.z);
-    descend(table, &sum, centre.step, (pick, p), &mut centre.scratch[..d]);
+    add_scaled(-centre.step, &table.total, &mut centre.scratch[..d]);
+    sum.add_packed(pick, -centre.step / p, &table.change, &mut centre.scratch[..d]);
     Ok(())
 }
 

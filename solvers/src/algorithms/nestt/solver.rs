@@ -103,7 +103,7 @@ impl<'a, M: PickMethod> PickSolver<'a, M> {
             failure.keep(ranks, iteration, updated)?;
         }
         if M::SECOND_DRAW {
-            let second = progress.centre.sampling.draw();
+            let second = progress.draw();
             if progress.visit(second, true) {
                 let finished = M::finish(&mut progress.state, &mut progress.centre, second);
                 failure.keep(ranks, iteration, finished)?;
@@ -157,7 +157,7 @@ impl<'a, M: PickMethod> PickSolver<'a, M> {
 
 impl<M: PickMethod> Solver for PickSolver<'_, M> {
     fn step(&mut self) -> Result<(), Error> {
-        let pick = self.progress.centre.sampling.draw();
+        let pick = self.progress.draw();
         self.step_with(pick)
     }
 

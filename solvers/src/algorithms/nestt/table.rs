@@ -1,7 +1,11 @@
 //! A vector for each agent, with their running sum.
 
+use fearless_simd::Level;
+
 use super::FiniteSum;
 use super::centre::{Centre, Memory};
+use crate::Error;
+use crate::kernels::add_scaled;
 
 /// Remembered gradients or duals, [packed](FiniteSum::packed_length).
 #[derive(Clone, Debug)]
@@ -40,6 +44,7 @@ impl Table {
     }
 
     /// Sets the change to ∇f_i(z) less the agent's entry.
+    #[inline]
     pub(super) fn compare(&mut self, centre: &mut Centre<'_>, agent: usize) {
         let (entry, change) = self.entry_and_change(agent);
         centre.agents.gradient(agent, &centre.z, change);
@@ -49,8 +54,37 @@ impl Table {
     /// Adds `factor` times the change to the agent's entry.
     pub(super) fn commit(&mut self, sum: &FiniteSum<'_>, agent: usize, factor: f64) {
         let (entry, change) = self.entry_and_change(agent);
-        crate::kernels::add_scaled(factor, change, entry);
+        add_scaled(factor, change, entry);
         sum.add_packed(agent, factor, &self.change, &mut self.total);
+    }
+
+    /// Moves z against the centre's step times the total and the change over `probability`, resolves
+    /// it, and commits the change.
+    pub(super) fn descend(
+        &mut self,
+        centre: &mut Centre<'_>,
+        agent: usize,
+        probability: f64,
+    ) -> Result<(), Error> {
+        let Centre { agents, z, step, scratch, .. } = centre;
+        let (sum, step) = (&agents.sum, *step);
+        let Some(row) = sum.row(agent) else {
+            add_scaled(-step, &self.total, z);
+            add_scaled(-step / probability, &self.change, z);
+            self.commit(sum, agent, 1.0);
+            return centre.resolve();
+        };
+        // The step of one row is so short that a pass of its own for the ridge would show.
+        let (change, shrink) = (self.change[0], sum.shrink_of_every_entry(step));
+        let keep = shrink.unwrap_or(1.0);
+        let factors = [keep, -keep * step, -keep * step / probability * change, change];
+        row.design.step_along_row(Level::new(), factors, z, &mut self.total);
+        self.entries[agent] += change;
+        if shrink.is_none() {
+            return centre.resolve();
+        }
+        sum.prox().apply(keep * step, z, scratch);
+        Ok(())
     }
 
     /// `sign` times the agent's entry, unpacked.

@@ -3,8 +3,7 @@
 
 use nalgebra::DVector;
 
-use super::WORK;
-use crate::exchange::Model;
+use super::affordable_passes;
 use crate::problem::Problem;
 
 /// The fewest and the most evaluations allowed, whatever they cost.
@@ -39,7 +38,7 @@ pub(super) fn minimise(problem: &Problem, start: Vec<f64>) -> Option<Found> {
     let first = problem.objective(x.as_slice());
     let (mut value, mut recent) = (first, [first; MEMORY]);
     let (mut step, mut flattest, mut target) = (stiffest.recip(), f64::INFINITY, None);
-    for count in 0..(WORK / problem.work().max(1)).clamp(EVALUATIONS[0], EVALUATIONS[1]) {
+    for count in 0..affordable_passes(problem).clamp(EVALUATIONS[0], EVALUATIONS[1]) {
         let mut next = &x - &gradient * step;
         prox.apply(step, next.as_mut_slice(), &mut scratch);
         let moved = &next - &x;

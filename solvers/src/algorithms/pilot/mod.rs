@@ -6,7 +6,7 @@ mod minimise;
 use std::num::NonZeroU64;
 
 use self::curvature::Curvature;
-use crate::exchange::Model;
+use crate::exchange::{Model, TURN_WORK};
 use crate::kernels::norm;
 use crate::problem::{L2, Problem};
 use crate::run::{CHECK_INTERVAL, Record, Recording, Run, Solver, Status};
@@ -25,6 +25,11 @@ const FIRST_WINDOW: u64 = 20;
 
 /// A trial that still makes progress after this many windows has passed.
 const WINDOWS: u32 = 5;
+
+/// How many gradients of the whole problem [`WORK`] pays for.
+fn affordable_passes(problem: &Problem) -> usize {
+    WORK / (problem.work() + TURN_WORK * problem.agents())
+}
 
 /// A short centralised solve, and each agent's curvature where it ends.
 ///
@@ -60,7 +65,6 @@ pub struct Pilot {
     radius: f64,
     /// A run that settles above this objective has found a much worse point.
     acceptable: f64,
-    /// How many gradients of the whole problem [`WORK`] pays for.
     affordable_passes: u64,
 }
 
@@ -81,7 +85,7 @@ impl Pilot {
         )?;
         let bounds: Vec<_> = (0..problem.agents()).map(|i| Curvature::bound(problem, i)).collect();
         let mut measured = curvature::measure(problem, &found.point);
-        let affordable_passes = (WORK / problem.work().max(1)) as u64;
+        let affordable_passes = affordable_passes(problem) as u64;
         let [local, global] =
             [&measured, &bounds].map(|all| all.iter().map(|each| each.largest).sum::<f64>());
         if affordable_passes < 2 * FIRST_WINDOW * CHECK_INTERVAL && WORTHWHILE_GAIN * local > global
@@ -132,10 +136,8 @@ impl Pilot {
         let stiffness: f64 = self.agents.iter().map(|[measured, _]| measured.largest).sum();
         // A nonconvex run may be near another minimiser, whose curvature was not measured.
         let share = if self.is_convex() { 3e-3 } else { 1e-5 };
-        let run = Run::default()
-            .tolerance((share * self.radius * stiffness.min(1.0)).max(1e-8))
-            // An odd gap, so that a cycle of period 2 is seen in both of its phases.
-            .recording(Recording::Every(NonZeroU64::MIN | (5 * interval / 2)));
+        let tolerance = (share * self.radius * stiffness.min(1.0)).max(1e-8);
+        let run = Run::default().tolerance(tolerance).recording(odd_gaps(5 * interval / 2));
         let mut earlier: Option<Window> = None;
         for window in 0..WINDOWS {
             let Ok(outcome) = run.iterations((FIRST_WINDOW << window) * interval).solve(solver)
@@ -145,7 +147,8 @@ impl Pilot {
             let later = Window::of(&outcome.trace[1.min(outcome.trace.len() - 1)..]);
             match outcome.status {
                 Status::Converged => {
-                    return self.is_convex() || outcome.last.objective <= self.acceptable;
+                    let is_good = self.is_convex() || outcome.last.objective <= self.acceptable;
+                    return is_good && stays(solver, tolerance);
                 }
                 Status::IterationLimit if earlier.is_none_or(|earlier| later.betters(earlier)) => {}
                 _ => return false,
@@ -158,6 +161,20 @@ impl Pilot {
         }
         true
     }
+}
+
+/// Whether a run that has met `tolerance` stays near it for a while. A chaotic one passes close to
+/// the solution now and then, and leaves again.
+fn stays<S: Solver + ?Sized>(solver: &mut S, tolerance: f64) -> bool {
+    let interval = solver.check_interval();
+    let run = Run::default().tolerance(0.0).iterations(solver.iteration() + 2 * interval);
+    let outcome = run.recording(odd_gaps(interval / 4)).solve(solver);
+    outcome.is_ok_and(|outcome| Window::of(&outcome.trace).residual <= 100.0 * tolerance)
+}
+
+/// An odd gap of about this length, so that a cycle of period 2 is seen in both of its phases.
+fn odd_gaps(length: u64) -> Recording {
+    Recording::Every(NonZeroU64::MIN | length)
 }
 
 /// The extremes over a stretch of a run.

@@ -4,9 +4,9 @@ use nalgebra::DMatrix;
 
 use super::{PproxPda, PproxSolver, PproxValues};
 use crate::Error;
-use crate::algorithms::pieces;
+use crate::algorithms::{dual, pieces};
 use crate::exchange::{Layout, LocalSolver, Method, Oracle, Turn};
-use crate::kernels::norm;
+use crate::kernels::{entrywise, norm};
 use crate::network::Network;
 use crate::problem::Problem;
 use crate::run::Solver;
@@ -21,9 +21,7 @@ pub(super) fn descend(
     gradient: &mut [f64],
 ) {
     oracle.gradient(x, gradient);
-    for ((x, gradient), pull) in x.iter_mut().zip(&*gradient).zip(pull) {
-        *x -= step * (gradient + pull);
-    }
+    dual::descend(x, step, gradient, pull);
     oracle.prox().apply(step, x, gradient);
 }
 
@@ -43,6 +41,10 @@ impl Method for PproxPda {
         true
     }
 
+    fn takes_gradient_at_point(&self) -> bool {
+        true
+    }
+
     fn update(&self, mut turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {
         let d = turn.oracle.dimension();
         let [x, dual, values, degree] = pieces(turn.state, [d, d, PproxValues::LENGTH, 1]);
@@ -50,10 +52,10 @@ impl Method for PproxPda {
         let [previous, current] = self.advance(turn.iteration, values)?;
         degree[0] = turn.inbox.degree() as f64;
         turn.inbox.disagreement(pull);
-        for (dual, pull) in dual.iter_mut().zip(pull.iter_mut()) {
-            *dual = previous.ascend(*dual, *pull);
-            *pull = current.ascend(*dual, *pull);
-        }
+        entrywise([dual, pull], [], move |[dual, disagreement], []| {
+            let dual = previous.ascend(dual, disagreement);
+            [dual, current.ascend(dual, disagreement)]
+        });
         descend(&mut turn.oracle, 0.5 / (current.weight() * degree[0]), pull, x, gradient);
         Ok(())
     }

@@ -3,6 +3,7 @@
 mod admm;
 mod consensus;
 mod constrained;
+mod edge_keeper;
 mod method;
 mod partial;
 mod subspace;

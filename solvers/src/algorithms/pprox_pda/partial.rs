@@ -1,68 +1,22 @@
 //! Partial consensus, (10).
 
+use std::iter::repeat;
+use std::sync::OnceLock;
+
 use nalgebra::DMatrix;
 
-use super::consensus::descend;
+use super::edge_keeper::EdgeKeeper;
 use super::{PproxPda, PproxSolver, PproxValues};
-use crate::algorithms::pieces;
 use crate::error::{Error, nonnegative};
-use crate::exchange::{Layout, LocalSolver, Method, Turn};
+use crate::exchange::LocalSolver;
 use crate::kernels::distance;
 use crate::network::{Graph, Network};
 use crate::problem::Problem;
 use crate::ranks::Ranks;
 use crate::run::{Cost, Snapshot, Solver};
 
-/// The most numbers in all states together, 8 GB of them.
-const MAX_STATE: usize = 1_000_000_000;
-
-/// An agent's state is x_i, the parameters, and z_e and λ_e for each neighbour in turn. Both ends of
-/// an edge keep these, with opposite signs, so only x_i is ever sent.
-struct EdgeKeeper {
-    method: PproxPda,
-    slack: f64,
-}
-
-impl Method for EdgeKeeper {
-    type Cache = ();
-
-    fn layout(&self, problem: &Problem, network: &Network) -> Result<Layout, Error> {
-        let degree = network.edge_graph()?.degrees().iter().copied().max().unwrap_or(0);
-        let d = problem.dimension();
-        let state = (2 * degree + 1).saturating_mul(d).saturating_add(PproxValues::LENGTH);
-        if state.saturating_mul(problem.agents()) > MAX_STATE {
-            return Err(Error::Unsupported(format!(
-                "in partial consensus every agent has room for the largest degree, {degree}, which here takes over 8 GB"
-            )));
-        }
-        Ok(Layout::new(state, d).with_scratch(2 * d))
-    }
-
-    fn takes_nonsmooth_terms(&self) -> bool {
-        true
-    }
-
-    fn update(&self, mut turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {
-        let (d, degree) = (turn.oracle.dimension(), turn.inbox.degree());
-        let [x, values, edges] = pieces(turn.state, [d, PproxValues::LENGTH, 2 * d * degree]);
-        let [pull, gradient] = pieces(turn.scratch, [d, d]);
-        let [previous, current] = self.method.advance(turn.iteration, values)?;
-        let edge_step = 1.0 / (3.0 * current.weight());
-        pull.fill(0.0);
-        for ((_, other), edge) in turn.inbox.neighbours().zip(edges.chunks_exact_mut(2 * d)) {
-            let (z, dual) = edge.split_at_mut(d);
-            for k in 0..d {
-                let residual = x[k] - other[k] - z[k];
-                dual[k] = previous.ascend(dual[k], residual);
-                let force = current.ascend(dual[k], residual);
-                pull[k] += force;
-                z[k] = (z[k] + edge_step * force).clamp(-self.slack, self.slack);
-            }
-        }
-        descend(&mut turn.oracle, edge_step / degree as f64, pull, x, gradient);
-        Ok(())
-    }
-}
+/// The most numbers in a snapshot, 8 GB of them.
+const MAX_SNAPSHOT: usize = 1_000_000_000;
 
 /// [`PproxPda`] for min Σ f_i(x_i) + h_i(x_i), where neighbours differ by at most ξ in each entry.
 ///
@@ -93,6 +47,8 @@ pub struct PartialPproxPda<'a> {
     problem: &'a Problem,
     graph: &'a Graph,
     slack: f64,
+    /// All ranks' edges, once they have been asked for at this iterate.
+    gathered: OnceLock<Vec<Vec<f64>>>,
 }
 
 /// One entry of one edge (i, j).
@@ -116,7 +72,7 @@ impl<'a> PartialPproxPda<'a> {
     ) -> Result<Self, Error> {
         let slack = nonnegative("slack", slack)?;
         let agents = LocalSolver::new(EdgeKeeper { method, slack }, problem, network, start)?;
-        Ok(Self { agents, problem, graph: network.edge_graph()?, slack })
+        Ok(Self { agents, problem, graph: network.edge_graph()?, slack, gathered: OnceLock::new() })
     }
 
     /// As [`LocalSolver::with_threads`].
@@ -129,17 +85,40 @@ impl<'a> PartialPproxPda<'a> {
         PproxValues::read(&self.agents.state(0)[self.problem.dimension()..])
     }
 
+    /// What every agent keeps of its edges. Collective.
+    fn edges(&self) -> &[Vec<f64>] {
+        let own = self.agents.caches();
+        if self.ranks().is_alone() {
+            return own;
+        }
+        self.gathered.get_or_init(|| self.ranks().gather(own.to_vec()).concat())
+    }
+
+    /// An agent's numbers in a snapshot: its state, and then room for the edges of the largest degree.
+    fn snapshot_lengths(&self) -> Result<[usize; 2], Error> {
+        let degree = self.graph.degrees().iter().copied().max().unwrap_or(0);
+        let d = self.problem.dimension();
+        let (state, edges) = (d + PproxValues::LENGTH, 2 * d * degree);
+        if (state + edges).saturating_mul(self.agents()) > MAX_SNAPSHOT {
+            return Err(Error::Unsupported(format!(
+                "a checkpoint of partial consensus gives every agent room for the largest degree, {degree}, which here takes over 8 GB"
+            )));
+        }
+        Ok([state, state + edges])
+    }
+
     /// Every link, edge by edge, with the dual step that the agents have yet to take.
     fn links(&self) -> impl Iterator<Item = Link> {
-        let (d, values) = (self.problem.dimension(), self.values());
-        // Edges ascend, so they meet each agent's neighbours in the order of its state.
+        let (d, values, edges) = (self.problem.dimension(), self.values(), self.edges());
+        // Edges ascend, so they meet each agent's neighbours in the order in which it keeps them.
         let mut met = vec![0; self.agents()];
         self.graph.edges().iter().flat_map(move |&(i, j)| {
-            let edge = &self.agents.state(i)[d + PproxValues::LENGTH + 2 * d * met[i]..];
+            let edge = &edges[i][2 * d * met[i]..];
             met[i] += 1;
             met[j] += 1;
+            let (own, other) = (self.point(i), self.point(j));
             (0..d).map(move |entry| {
-                let (difference, z) = (self.point(i)[entry] - self.point(j)[entry], edge[entry]);
+                let (difference, z) = (own[entry] - other[entry], edge[entry]);
                 let dual = values.ascend(edge[d + entry], difference - z);
                 Link { ends: (i, j), entry, difference, z, dual }
             })
@@ -149,6 +128,7 @@ impl<'a> PartialPproxPda<'a> {
 
 impl Solver for PartialPproxPda<'_> {
     fn step(&mut self) -> Result<(), Error> {
+        self.gathered.take();
         self.agents.step()
     }
 
@@ -212,11 +192,26 @@ impl Solver for PartialPproxPda<'_> {
     }
 
     fn snapshot(&self) -> Result<Snapshot, Error> {
-        self.agents.snapshot()
+        let ([state, length], snapshot) = (self.snapshot_lengths()?, self.agents.snapshot()?);
+        let mut numbers = Vec::with_capacity(length * self.agents());
+        for (state, edges) in snapshot.numbers.chunks_exact(state).zip(self.edges()) {
+            numbers.extend(state.iter().chain(edges).chain(repeat(&0.0)).take(length));
+        }
+        Ok(Snapshot { numbers, ..snapshot })
     }
 
     fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Error> {
-        self.agents.restore(snapshot)
+        let [state, length] = self.snapshot_lengths()?;
+        snapshot.fits(length * self.agents(), 0)?;
+        let parts = || snapshot.numbers.chunks_exact(length).map(|all| all.split_at(state));
+        let hosted = parts().skip(self.ranks().block(self.agents()).start);
+        for (kept, (_, edges)) in self.agents.caches_mut().iter_mut().zip(hosted) {
+            let length = kept.len();
+            kept.copy_from_slice(&edges[..length]);
+        }
+        self.gathered.take();
+        let numbers = parts().flat_map(|(state, _)| state).copied().collect();
+        self.agents.restore(&Snapshot { numbers, counters: Vec::new(), ..*snapshot })
     }
 }
 

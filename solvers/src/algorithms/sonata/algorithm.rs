@@ -8,6 +8,7 @@ use super::{DcSplit, StepSize, Surrogate, damping, divide, track, tuning};
 use crate::algorithms::pieces;
 use crate::error::{nonnegative, positive};
 use crate::exchange::{Layout, Method, Turn};
+use crate::kernels::{copy, entrywise};
 use crate::network::Network;
 use crate::problem::Problem;
 use crate::{Error, Schedule};
@@ -182,11 +183,29 @@ impl Sonata {
     }
 
     /// Moves `[step, accuracy, undamped step]` on to their values for the iterate after `iteration`.
+    #[inline]
     pub(super) fn advance(&self, agent: usize, iteration: u64, mass: f64, schedules: &mut [f64]) {
         schedules[2] = self.step.next(agent, iteration + 1, schedules[2]);
         schedules[0] = schedules[2] * damping(mass, self.damping_mass);
         schedules[1] =
             self.inner_accuracy.map_or(0.0, |rule| rule.next(iteration + 1, schedules[1]));
+    }
+
+    /// Mixes the messages into the new x, φy and φ.
+    #[inline(always)]
+    fn combine(&self, turn: &mut Turn<'_>) {
+        let d = turn.oracle.dimension();
+        let [x, mixed, _, solution, step] = pieces(turn.state, [d, 2 * d + 1, d, d, 1]);
+        let own_move = mixed[2 * d] * step[0];
+        turn.inbox.mix(mixed);
+        if self.mixing == Mixing::Caa {
+            entrywise(
+                [&mut mixed[..d]],
+                [solution, x],
+                move |[m], [z, x]| [m + own_move * (z - x)],
+            );
+        }
+        divide(x, mixed, mixed[2 * d]);
     }
 
     /// Tracks the gradient at the new x, solves the subproblem and prepares the next message.
@@ -200,9 +219,7 @@ impl Sonata {
         let (vectors, numbers) = ([&*x, gradient, tracker], [mass[0], schedules[1]]);
         let solved = local.solve(self, &mut turn.oracle, vectors, numbers, turn.scratch, solution);
         let (mass, step) = (mass[0], if self.mixing == Mixing::Atc { schedules[0] } else { 0.0 });
-        for ((outgoing, x), solution) in outgoing.iter_mut().zip(&*x).zip(&*solution) {
-            *outgoing = mass * (x + step * (solution - x));
-        }
+        entrywise([outgoing], [x, solution], move |_, [x, z]| [mass * (x + step * (z - x))]);
         solved
     }
 }
@@ -240,19 +257,25 @@ impl Method for Sonata {
         self.adapt(turn, local)
     }
 
+    #[inline]
     fn publish(&self, state: &[f64], message: &mut [f64]) {
-        message.copy_from_slice(&state[message.len() / 2..][..message.len()]);
+        copy(&state[message.len() / 2..][..message.len()], message);
     }
 
-    fn update(&self, turn: Turn<'_>, local: &mut LocalStep) -> Result<(), Error> {
-        let d = turn.oracle.dimension();
-        let [x, mixed, _, solution, step] = pieces(turn.state, [d, 2 * d + 1, d, d, 1]);
-        let own_move = mixed[2 * d] * step[0];
-        turn.inbox.mix(mixed);
-        if self.mixing == Mixing::Caa {
-            (0..d).for_each(|j| mixed[j] += own_move * (solution[j] - x[j]));
-        }
-        divide(x, mixed, mixed[2 * d]);
+    fn update(&self, mut turn: Turn<'_>, local: &mut LocalStep) -> Result<(), Error> {
+        self.combine(&mut turn);
+        self.adapt(turn, local)
+    }
+
+    fn takes_gradient_at_point(&self) -> bool {
+        true
+    }
+
+    fn before_gradient(&self, mut turn: Turn<'_>) {
+        self.combine(&mut turn);
+    }
+
+    fn after_gradient(&self, turn: Turn<'_>, local: &mut LocalStep) -> Result<(), Error> {
         self.adapt(turn, local)
     }
 }

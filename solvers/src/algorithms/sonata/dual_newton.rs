@@ -4,10 +4,12 @@
 //! R(v) = v/w − A(z(v) − x), where p is the subproblem's slope. R is piecewise linear, with the
 //! Jacobian I/w + A_S A_S'/τ on the entries S that the prox leaves free.
 
+use fearless_simd::Level;
+
 use super::local_step::Subproblem;
 use crate::algorithms::pieces;
 use crate::exchange::Oracle;
-use crate::kernels::{Factor, multiply, norm, transpose};
+use crate::kernels::{Factor, LANES, entrywise, invert_positive_definite, multiply, norm};
 use crate::problem::{LinearModel, Loss, Problem, RowLoss};
 
 /// Undamped steps can cycle. After this many, the caller falls back on prox-gradient steps.
@@ -22,9 +24,9 @@ const MAX_SET_UP: usize = 500_000_000;
 #[derive(Debug)]
 pub(super) struct DualNewton {
     rows: usize,
-    /// A and A', by columns.
+    /// A, by columns, and AA'.
     matrix: Vec<f64>,
-    transposed: Vec<f64>,
+    gram: Vec<f64>,
     weight: f64,
     /// w ‖A‖².
     curvature: f64,
@@ -49,15 +51,15 @@ impl DualNewton {
             matrix.extend(model.design.margins(&unit));
             unit[j] = 0.0;
         }
-        let mut transposed = vec![0.0; matrix.len()];
-        transpose(rows, &matrix, &mut transposed);
-        Some(Self { rows, matrix, transposed, weight: model.weight, curvature: model.lipschitz() })
+        let mut gram = vec![0.0; rows * rows];
+        multiply(rows, &matrix, Factor::Transposed(&matrix), &mut gram);
+        Some(Self { rows, matrix, gram, weight: model.weight, curvature: model.lipschitz() })
     }
 
     pub(super) fn scratch(problem: &Problem) -> usize {
         let rows = (0..problem.agents()).filter_map(|agent| Some(suitable(problem, agent)?.1));
         let rows = rows.max().unwrap_or(0);
-        (rows + 1) * problem.dimension() + rows * (rows + 2)
+        (rows + 1) * problem.dimension() + rows * (rows + 1)
     }
 
     /// Whether `z` was brought to the accuracy asked for, or to that of rounding.
@@ -70,18 +72,24 @@ impl DualNewton {
     ) -> bool {
         let Subproblem { centre, slope, tau, prox, accuracy, .. } = *subproblem;
         let (rows, d, step) = (self.rows, z.len(), tau.recip());
-        let [v, residual, jacobian, work, free_columns] =
-            pieces(scratch, [rows, rows, rows * rows, d, rows * d]);
+        let [change, jacobian, work, columns] = pieces(scratch, [rows, rows * rows, d, rows * d]);
+        let Some((model, _)) = suitable(oracle.problem, oracle.agent()) else { return false };
+        let (design, level) = (&model.design, Level::new());
         // v is proportional to z − x, so 0 is the natural start.
-        v.fill(0.0);
-        for _ in 0..MAX_STEPS {
+        let [mut v, mut residual] = [[[0.0; LANES]; MAX_ROWS / LANES]; 2];
+        for count in 0..MAX_STEPS {
             oracle.row_pass(|| {
-                multiply(d, &self.transposed, Factor::Plain(v), work);
-                (0..d).for_each(|j| z[j] = centre[j] - step * (slope[j] + work[j]));
+                work.copy_from_slice(slope);
+                if count > 0 {
+                    design.backward(level, &v, work);
+                }
+                entrywise([z], [centre, work], move |_, [x, force]| [x - step * force]);
                 prox.apply(step, z, work);
-                (0..d).for_each(|j| work[j] = z[j] - centre[j]);
-                multiply(rows, &self.matrix, Factor::Plain(work), residual);
+                entrywise([work], [z, centre], |_, [z, x]| [z - x]);
+                design.forward(level, work, &mut residual);
             });
+            let [v, residual] =
+                [&mut v, &mut residual].map(|all| &mut all.as_flattened_mut()[..rows]);
             residual.iter_mut().zip(&*v).for_each(|(entry, v)| *entry = v / self.weight - *entry);
             // z is exact for a slope that is off by w A'R.
             let error = (self.weight * self.curvature).sqrt() * norm(residual) / tau;
@@ -93,22 +101,27 @@ impl DualNewton {
                 let at_kink = z[j] == 0.0 && prox.l1_weight > 0.0;
                 j >= prox.entries || !(at_kink || z[j] == prox.set.lower || z[j] == prox.set.upper)
             };
-            self.fill_jacobian(step, (0..d).filter(|&j| is_free(j)), free_columns, jacobian);
-            solve_positive_definite(jacobian, residual);
-            v.iter_mut().zip(&*residual).for_each(|(v, change)| *v -= change);
+            self.fill_jacobian(step, is_free, columns, jacobian);
+            if !invert_positive_definite(level, rows, jacobian) {
+                return false;
+            }
+            multiply(rows, jacobian, Factor::Plain(residual), change);
+            v.iter_mut().zip(&*change).for_each(|(v, change)| *v -= change);
         }
         false
     }
 
+    /// From the free columns, or from AA' less the others if those are fewer.
     fn fill_jacobian(
         &self,
         step: f64,
-        free: impl Iterator<Item = usize>,
+        is_free: impl Fn(usize) -> bool,
         columns: &mut [f64],
         jacobian: &mut [f64],
     ) {
-        let (rows, mut length) = (self.rows, 0);
-        for j in free {
+        let (rows, d, mut length) = (self.rows, self.matrix.len() / self.rows, 0);
+        let from_free = 2 * (0..d).filter(|&j| is_free(j)).count() <= d;
+        for j in (0..d).filter(|&j| is_free(j) == from_free) {
             columns[length..][..rows].copy_from_slice(&self.matrix[j * rows..][..rows]);
             length += rows;
         }
@@ -116,25 +129,9 @@ impl DualNewton {
         if length > 0 {
             multiply(rows, &columns[..length], Factor::Transposed(&columns[..length]), jacobian);
         }
-        jacobian.iter_mut().for_each(|entry| *entry *= step);
+        entrywise([jacobian], [&self.gram], move |[part], [whole]| {
+            [step * if from_free { part } else { whole - part }]
+        });
         jacobian.iter_mut().step_by(rows + 1).for_each(|entry| *entry += 1.0 / self.weight);
-    }
-}
-
-/// Replaces `right` by the solution. Elimination needs no pivoting on a positive definite matrix,
-/// and by symmetry it works on the upper triangle alone.
-fn solve_positive_definite(matrix: &mut [f64], right: &mut [f64]) {
-    let n = right.len();
-    for k in 0..n {
-        let (pivot_row, later) = matrix[k * n..].split_at_mut(n);
-        for (i, row) in (k + 1..).zip(later.chunks_exact_mut(n)) {
-            let factor = pivot_row[i] / pivot_row[k];
-            row[i..].iter_mut().zip(&pivot_row[i..]).for_each(|(a, pivot)| *a -= factor * pivot);
-            right[i] -= factor * right[k];
-        }
-    }
-    for (k, row) in matrix.chunks_exact(n).enumerate().rev() {
-        let known: f64 = row[k + 1..].iter().zip(&right[k + 1..]).map(|(a, x)| a * x).sum();
-        right[k] = (right[k] - known) / row[k];
     }
 }

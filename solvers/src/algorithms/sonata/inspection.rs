@@ -104,7 +104,7 @@ impl Sonata {
         let result = problem.ranks().try_announce(problem.host(agent), || {
             let (mut gradient, mut cost) = (vec![0.0; d], Cost::default());
             split.own_gradient(agent, vectors[0], &mut gradient);
-            work(&mut Oracle::detached(problem, agent, &mut cost), &gradient)
+            work(&mut Oracle::new(problem, agent, &mut cost), &gradient)
         });
         result.map(DVector::from)
     }

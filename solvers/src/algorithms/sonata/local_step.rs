@@ -6,7 +6,7 @@ use crate::Error;
 use crate::algorithms::pieces;
 use crate::error::nonnegative;
 use crate::exchange::Oracle;
-use crate::kernels::{distance, norm};
+use crate::kernels::{distance, entrywise, norm};
 use crate::problem::{Problem, Prox};
 
 const MAX_INNER_STEPS: f64 = 1e5;
@@ -38,7 +38,7 @@ pub struct LocalStep {
     shift: f64,
     /// The largest curvature of the model, with the shift.
     curvature: f64,
-    newton: Option<DualNewton>,
+    newton: Option<Box<DualNewton>>,
 }
 
 impl LocalStep {
@@ -47,7 +47,7 @@ impl LocalStep {
         let curvature = shift + nonnegative("the model's curvature", surrogate.curvature(oracle))?;
         let newton = matches!(surrogate, Surrogate::PartiallyLinearised)
             .then(|| DualNewton::new(oracle.problem, oracle.agent()));
-        Ok(Self { shift, curvature, newton: newton.flatten() })
+        Ok(Self { shift, curvature, newton: newton.flatten().map(Box::new) })
     }
 
     pub(super) fn scratch(surrogate: &Surrogate, problem: &Problem) -> usize {
@@ -60,6 +60,7 @@ impl LocalStep {
     }
 
     /// Writes x̃ for `[x, gradient, tracker]`, where y is `tracker` / `mass`.
+    #[inline(always)]
     pub(super) fn solve(
         &self,
         method: &Sonata,
@@ -71,12 +72,12 @@ impl LocalStep {
     ) -> Result<(), Error> {
         let split = oracle.split();
         let (slope, scratch) = scratch.split_at_mut(x.len());
-        super::divide(slope, tracker, mass / split.problem().agents() as f64);
+        super::divide(slope, tracker, mass * split.problem().share);
         split.subtract_concave_gradient(x, slope);
         let (tau, prox) = (method.tau(), split.prox());
         if let Surrogate::Linear = method.surrogate() {
             let step = tau.recip();
-            solution.iter_mut().zip(x).zip(&*slope).for_each(|((z, x), p)| *z = x - step * p);
+            entrywise([solution], [x, slope], move |_, [x, slope]| [x - step * slope]);
             prox.apply(step, solution, scratch);
             return Ok(());
         }

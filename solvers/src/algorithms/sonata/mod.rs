@@ -27,24 +27,25 @@ pub use step_size::StepSize;
 pub use surrogate::{ConvexModel, ModelPoint, Surrogate};
 pub use tracking::{AddOpt, AugDgm, Diging, PushDiging};
 
+use crate::kernels::entrywise;
+
 /// Adds the change of the gradient to `tracker`, and keeps the `fresh` one.
-#[inline]
+#[inline(always)]
 fn track(tracker: &mut [f64], gradient: &mut [f64], fresh: &[f64]) {
-    for ((tracker, gradient), fresh) in tracker.iter_mut().zip(gradient).zip(fresh) {
-        *tracker += fresh - *gradient;
-        *gradient = *fresh;
-    }
+    entrywise([tracker, gradient], [fresh], |[tracker, gradient], [fresh]| {
+        [tracker + (fresh - gradient), fresh]
+    });
 }
 
 /// The factor on the step of an agent with this `mass`.
-#[inline]
+#[inline(always)]
 fn damping(mass: f64, damping_mass: Option<f64>) -> f64 {
     damping_mass.map_or(1.0, |floor| (mass / floor).min(1.0))
 }
 
 /// out = `numerator` / `mass`.
-#[inline]
+#[inline(always)]
 fn divide(out: &mut [f64], numerator: &[f64], mass: f64) {
     let inverse = mass.recip();
-    out.iter_mut().zip(numerator).for_each(|(out, numerator)| *out = numerator * inverse);
+    entrywise([out], [numerator], move |_, [numerator]| [numerator * inverse]);
 }

@@ -3,6 +3,7 @@
 use super::divide;
 use crate::algorithms::{pieces, tuning};
 use crate::exchange::{Layout, Method, Turn};
+use crate::kernels::{entrywise, scale};
 use crate::network::Network;
 use crate::problem::Problem;
 use crate::{Error, Schedule};
@@ -43,9 +44,9 @@ impl ProjectedGradient {
         step[0] = self.step.next(turn.iteration + 1, step[0]);
         let own_step = step[0] / mass[0];
         turn.oracle.gradient(x, moved);
-        moved.iter_mut().zip(x).for_each(|(entry, x)| *entry = *x - own_step * *entry);
+        entrywise([moved], [x], move |[gradient], [x]| [x - own_step * gradient]);
         turn.oracle.prox().apply(own_step, moved, turn.scratch);
-        moved.iter_mut().for_each(|entry| *entry *= mass[0]);
+        scale(mass[0], moved);
     }
 }
 

@@ -30,23 +30,23 @@ impl<'a> DcSplit<'a> {
         self.problem
     }
 
+    #[inline]
     fn regulariser(&self) -> Option<&'a dyn Penalty> {
-        self.problem.common_penalty.as_deref().filter(|penalty| penalty.l1_weight() > 0.0)
+        self.problem.common_penalty.as_deref().filter(|_| self.problem.common_l1_weight > 0.0)
     }
 
     /// The penalties inside f_i, each with its factor.
-    fn smooth_penalties(&self, agent: usize) -> impl Iterator<Item = (f64, &'a dyn Penalty)> {
-        let Problem { common_penalty, own_penalties, .. } = self.problem;
-        let share = 1.0 / self.problem.agents() as f64;
-        let common = common_penalty.as_deref().filter(|penalty| penalty.l1_weight() == 0.0);
-        let own = own_penalties[agent].as_deref().map(|penalty| (1.0, penalty));
-        common.map(|penalty| (share, penalty)).into_iter().chain(own)
+    #[inline]
+    fn smooth_penalties(&self, agent: usize) -> [(f64, Option<&'a dyn Penalty>); 2] {
+        let Problem { common_penalty, own_penalties, share, .. } = self.problem;
+        let common = common_penalty.as_deref().filter(|_| self.regulariser().is_none());
+        [(*share, common), (1.0, own_penalties[agent].as_deref())]
     }
 
+    #[inline]
     fn add_penalty_gradients(&self, agent: usize, x: &[f64], out: &mut [f64]) {
-        let entries = self.problem.penalised;
         for (factor, penalty) in self.smooth_penalties(agent) {
-            penalty.add_gradient(factor, &x[..entries], &mut out[..entries]);
+            self.problem.add_penalty_gradient(penalty, factor, x, out);
         }
     }
 
@@ -61,17 +61,16 @@ impl<'a> DcSplit<'a> {
     }
 
     /// Subtracts ∇G⁻(x) from `out`.
+    #[inline]
     pub fn subtract_concave_gradient(&self, x: &[f64], out: &mut [f64]) {
-        let entries = self.problem.penalised;
-        if let Some(penalty) = self.regulariser() {
-            penalty.add_gradient(1.0, &x[..entries], &mut out[..entries]);
-        }
+        self.problem.add_penalty_gradient(self.regulariser(), 1.0, x, out);
     }
 
     /// G⁺ on K.
+    #[inline]
     pub fn prox(&self) -> Prox {
         Prox {
-            l1_weight: self.regulariser().map_or(0.0, Penalty::l1_weight),
+            l1_weight: self.problem.common_l1_weight,
             set: self.problem.common_set,
             entries: self.problem.penalised,
         }
@@ -101,7 +100,8 @@ impl<'a> DcSplit<'a> {
     }
 
     pub(super) fn over_penalties(&self, agent: usize, constant: fn(&dyn Penalty) -> f64) -> f64 {
-        self.smooth_penalties(agent).map(|(factor, penalty)| factor * constant(penalty)).sum()
+        let terms = self.smooth_penalties(agent).into_iter();
+        terms.filter_map(|(factor, penalty)| Some(factor * constant(penalty?))).sum()
     }
 }
 
@@ -113,9 +113,10 @@ impl<'a> Oracle<'a> {
 
     /// Overwrites `out` with ∇f_i(x) for the f_i of [`DcSplit`]. Unlike [`gradient`](Self::gradient),
     /// it leaves out the concave part of a common penalty.
+    #[inline(always)]
     pub fn split_gradient(&mut self, x: &[f64], out: &mut [f64]) {
-        self.cost.gradient_evaluations += 1;
-        self.split().own_gradient(self.agent(), x, out);
+        self.loss_gradient(x, out);
+        self.split().add_penalty_gradients(self.agent(), x, out);
     }
 
     /// out = ∇loss_i(z) + the gradient of the smooth penalties at `centre`.
@@ -125,8 +126,7 @@ impl<'a> Oracle<'a> {
         centre: &[f64],
         out: &mut [f64],
     ) {
-        self.cost.gradient_evaluations += 1;
-        self.problem.losses[self.agent()].gradient(z, out);
+        self.loss_gradient(z, out);
         self.split().add_penalty_gradients(self.agent(), centre, out);
     }
 

@@ -11,14 +11,8 @@ use super::damping;
 use crate::network::{Mixer, Network};
 use crate::random::stream;
 
-/// The first `CONVEX` lanes have positive curvatures, and the others negative ones.
-const LANES: usize = 32;
-const CONVEX: usize = 24;
-
 /// The ratio between the scales of a pattern.
 const SCALE_RATIO: f64 = 0.8;
-
-type Lanes = [f64; LANES];
 
 /// What a method does before it mixes.
 #[derive(Clone, Copy, PartialEq)]
@@ -33,34 +27,35 @@ pub(super) enum Recursion {
 
 /// φx, φy and φ of one agent.
 #[derive(Clone, Copy)]
-struct Held {
-    point: Lanes,
-    tracker: Lanes,
+struct Held<const LANES: usize> {
+    point: [f64; LANES],
+    tracker: [f64; LANES],
     mass: f64,
 }
 
-impl Held {
+impl<const LANES: usize> Held<LANES> {
     const NOTHING: Self = Self { point: [0.0; LANES], tracker: [0.0; LANES], mass: 0.0 };
 
-    fn x(&self) -> Lanes {
+    fn x(&self) -> [f64; LANES] {
         let inverse = self.mass.recip();
         self.point.map(|entry| entry * inverse)
     }
 }
 
-fn add(sum: &mut Lanes, factor: f64, term: &Lanes) {
+fn add<const LANES: usize>(sum: &mut [f64; LANES], factor: f64, term: &[f64; LANES]) {
     sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += factor * term);
 }
 
-pub(super) struct Trial<'a> {
+/// The first `CONVEX` lanes have positive curvatures, and the others negative ones.
+pub(super) struct Trial<'a, const LANES: usize, const CONVEX: usize> {
     network: &'a Network,
     recursion: Recursion,
     damping_mass: Option<f64>,
-    curvatures: Vec<Lanes>,
-    start: Vec<Held>,
+    curvatures: Vec<[f64; LANES]>,
+    start: Vec<Held<LANES>>,
 }
 
-impl<'a> Trial<'a> {
+impl<'a, const LANES: usize, const CONVEX: usize> Trial<'a, LANES, CONVEX> {
     /// Each agent's curvature ranges from −m to L, for its (m, L) in `ranges`. In the even lanes
     /// every agent has its extreme, and in the odd ones a random half do.
     pub(super) fn new(
@@ -71,20 +66,31 @@ impl<'a> Trial<'a> {
     ) -> Self {
         let mut rng = stream(0, 0, "tuning");
         let agent = |(concavity, lipschitz): (f64, f64)| {
-            let curvature: Lanes = from_fn(|lane| {
+            let curvature: [f64; LANES] = from_fn(|lane| {
                 let extreme = if lane < CONVEX { lipschitz } else { -concavity };
                 let scale = SCALE_RATIO.powi((lane % CONVEX / 2) as i32);
                 if lane % 2 == 0 || rng.random() { scale * extreme } else { 0.0 }
             });
-            let point: Lanes = from_fn(|_| rng.random_range(-1.0..1.0));
+            let point: [f64; LANES] = from_fn(|_| rng.random_range(-1.0..1.0));
             (curvature, Held { point, tracker: from_fn(|k| curvature[k] * point[k]), mass: 1.0 })
         };
         let (curvatures, start) = ranges.map(agent).unzip();
         Self { network, recursion, damping_mass, curvatures, start }
     }
 
+    /// The first of `gain`, 0.8 `gain` and so on that [settles](Self::settles).
+    pub(super) fn lowered(&self, mut gain: f64, rounds: usize) -> f64 {
+        for _ in 0..160 {
+            if self.settles(gain, rounds) {
+                break;
+            }
+            gain *= 0.8;
+        }
+        gain
+    }
+
     /// Whether no lane swells, and none is larger in the last quarter of `rounds` than in the second.
-    pub(super) fn settles(&self, gain: f64, rounds: usize) -> bool {
+    fn settles(&self, gain: f64, rounds: usize) -> bool {
         let (mut held, mut next) = (self.start.clone(), self.start.clone());
         let (mut mixer, mut largest) = (Mixer::new(self.network, 1), [[0.0_f64; LANES]; 4]);
         for round in 0..rounds {
@@ -107,13 +113,18 @@ impl<'a> Trial<'a> {
         (0..LANES).all(|k| largest[3][k] <= 1.001 * largest[1][k])
     }
 
-    fn gradient_change(&self, agent: usize, before: &Held, after: &Held) -> Lanes {
+    fn gradient_change(
+        &self,
+        agent: usize,
+        before: &Held<LANES>,
+        after: &Held<LANES>,
+    ) -> [f64; LANES] {
         let (old, new) = (before.x(), after.x());
         from_fn(|k| self.curvatures[agent][k] * (new[k] - old[k]))
     }
 
-    fn step(&self, gain: f64, mixer: &Mixer<'_>, held: &[Held], next: &mut [Held]) {
-        let own_gain = |held: &Held| gain * damping(held.mass, self.damping_mass);
+    fn step(&self, gain: f64, mixer: &Mixer<'_>, held: &[Held<LANES>], next: &mut [Held<LANES>]) {
+        let own_gain = |held: &Held<LANES>| gain * damping(held.mass, self.damping_mass);
         for (agent, next) in next.iter_mut().enumerate() {
             let (senders, weights) = mixer.rows().of(agent);
             *next = Held::NOTHING;
@@ -136,7 +147,7 @@ impl<'a> Trial<'a> {
     }
 
     /// Aug-DGM's second round. It overwrites the trackers of `held`.
-    fn mix_changes(&self, mixer: &Mixer<'_>, held: &mut [Held], next: &mut [Held]) {
+    fn mix_changes(&self, mixer: &Mixer<'_>, held: &mut [Held<LANES>], next: &mut [Held<LANES>]) {
         for (agent, held) in held.iter_mut().enumerate() {
             held.tracker = self.gradient_change(agent, held, &next[agent]);
         }
@@ -151,7 +162,7 @@ impl<'a> Trial<'a> {
 
     /// The mean square of each lane. A concave lane's mean would run off, as a real one does until
     /// something else stops it, so it is put back to 0. A lane that has died out is cleared.
-    fn centre_and_measure(&self, held: &mut [Held]) -> Lanes {
+    fn centre_and_measure(&self, held: &mut [Held<LANES>]) -> [f64; LANES] {
         let share = 1.0 / held.len() as f64;
         let (mut mean, mut sizes) = ([0.0; LANES], [0.0; LANES]);
         held.iter().for_each(|held| add(&mut mean, share, &held.point));

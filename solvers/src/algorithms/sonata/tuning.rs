@@ -82,17 +82,16 @@ pub(super) fn stable_gain(
     let against_concavity = gap / (concavity + 2.0 * regulariser);
     // At γh = ε√κ, for the condition number κ, the slow mode falls as fast as the mean.
     let balanced = gap * condition_number(problem).sqrt();
-    let mut gain = (balanced.min(0.95) / scale).min(against_concavity) / safety(network);
+    let gain = (balanced.min(0.95) / scale).min(against_concavity) / safety(network);
 
     let ranges = (0..agents)
         .map(|agent| (split.weak_convexity(agent) + regulariser, split.lipschitz(agent)));
-    let trial = Trial::new(network, recursion, damping_mass, ranges);
     let rounds = ((20.0 / gap) as usize).clamp(SHORTEST_TRIAL, most_rounds);
-    for _ in 0..160 {
-        if trial.settles(gain, rounds) {
-            break;
-        }
-        gain *= 0.8;
-    }
+    // Where even the shortest trial is over budget, only a periodic network is worth several scales.
+    let gain = if most_rounds == SHORTEST_TRIAL && network.period() == 1 {
+        Trial::<4, 2>::new(network, recursion, damping_mass, ranges).lowered(gain, rounds)
+    } else {
+        Trial::<32, 24>::new(network, recursion, damping_mass, ranges).lowered(gain, rounds)
+    };
     Ok(safety(network) * gain)
 }

@@ -1,0 +1,137 @@
+//! The contiguous agents that one thread moves, and their turns in a round.
+
+use std::ops::Range;
+
+use fearless_simd::Level;
+
+use super::{Inbox, Layout, Method, Model, Oracle, Turn};
+use crate::Error;
+use crate::kernels::{Bundle, Gradients};
+use crate::network::Rows;
+use crate::run::Cost;
+
+/// Which agents take a turn.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Who {
+    All,
+    /// Some that read only from agents of this process.
+    Inner,
+    /// The others.
+    Border,
+}
+
+/// One round, of which that of iteration 0 is the method's start.
+#[derive(Clone, Copy)]
+pub(super) struct Round<'r> {
+    pub(super) iteration: u64,
+    pub(super) number: usize,
+    pub(super) rows: Rows<'r>,
+}
+
+/// What all shares read in a round.
+pub(super) struct Common<'r, M, P> {
+    pub(super) method: &'r M,
+    pub(super) problem: &'r P,
+    pub(super) layout: Layout,
+    /// The agents of this process.
+    pub(super) block: &'r Range<usize>,
+    pub(super) who: Who,
+    pub(super) round: Round<'r>,
+    pub(super) mail: &'r [f64],
+}
+
+/// Aligned, so that two threads share no cache line.
+#[repr(align(128))]
+pub(super) struct Share {
+    agents: Range<usize>,
+    scratch: Vec<f64>,
+    /// Empty, unless the agents' gradients are taken eight at a time.
+    bundles: Vec<Bundle>,
+    gradients: Gradients,
+    pub(super) cost: Cost,
+    /// Its first agent that failed in this round.
+    pub(super) failure: Option<(usize, Error)>,
+}
+
+impl Share {
+    pub(super) fn new(agents: Range<usize>, layout: Layout, bundles: Vec<Bundle>) -> Self {
+        // The spare entries keep two threads' scratch off one cache line.
+        let scratch = vec![0.0; layout.scratch + 16];
+        let (gradients, cost) = Default::default();
+        Self { agents, scratch, bundles, gradients, cost, failure: None }
+    }
+
+    /// Lets its agents act on the mail and then publish.
+    pub(super) fn take_turns<M: Method<P>, P: Model>(
+        &mut self,
+        common: &Common<'_, M, P>,
+        states: &mut [f64],
+        caches: &mut [M::Cache],
+        outgoing: &mut [f64],
+    ) {
+        let Common { method, layout, block, who, round, .. } = *common;
+        let Self { agents, scratch, bundles, gradients, cost, failure } = self;
+        let is_inner = |agent| round.rows.of(agent).0.iter().all(|sender| block.contains(sender));
+        let size = if bundles.is_empty() { 1 } else { Bundle::AGENTS };
+        let groups = agents.len().div_ceil(size);
+        // Going to and fro, a round begins with the data that the last one left in the cache.
+        let backward = (round.iteration * layout.rounds as u64 + round.number as u64) % 2 == 1;
+        for group in (0..groups).map(|k| if backward { groups - 1 - k } else { k }) {
+            let places = group * size..agents.len().min((group + 1) * size);
+            let members = agents.start + places.start..agents.start + places.end;
+            if who != Who::All && members.clone().all(is_inner) != (who == Who::Inner) {
+                continue;
+            }
+            let states = &mut states[places.start * layout.state..places.end * layout.state];
+            let bundle = bundles.get(group).filter(|_| round.iteration > 0);
+            if let Some(bundle) = bundle {
+                for (lane, agent) in members.clone().enumerate() {
+                    let state = &mut states[lane * layout.state..][..layout.state];
+                    method.before_gradient(common.turn(agent, state, scratch, cost));
+                }
+                bundle.gradients(Level::new(), (states, layout.state), gradients);
+            }
+            for (lane, (agent, place)) in members.zip(places).enumerate() {
+                let state = &mut states[lane * layout.state..][..layout.state];
+                let mut turn = common.turn(agent, state, scratch, cost);
+                let moved = if round.iteration == 0 {
+                    method.start(turn, &mut caches[place])
+                } else if bundle.is_some() {
+                    turn.oracle.taken_ahead = Some(gradients.of(lane));
+                    method.after_gradient(turn, &mut caches[place])
+                } else {
+                    method.update(turn, &mut caches[place])
+                };
+                // The others still move, so that what a failure leaves does not depend on the shares.
+                if let Err(error) = moved
+                    && failure.as_ref().is_none_or(|(first, _)| agent < *first)
+                {
+                    *failure = Some((agent, error));
+                }
+                method.publish(state, &mut outgoing[place * layout.message..][..layout.message]);
+            }
+        }
+    }
+}
+
+impl<M, P> Common<'_, M, P> {
+    #[inline(always)]
+    fn turn<'t>(
+        &'t self,
+        agent: usize,
+        state: &'t mut [f64],
+        scratch: &'t mut [f64],
+        cost: &'t mut Cost,
+    ) -> Turn<'t, P> {
+        let Self { problem, layout, round, mail, .. } = *self;
+        let (senders, weights) = round.rows.of(agent);
+        Turn {
+            iteration: round.iteration,
+            round: round.number,
+            oracle: Oracle::new(problem, agent, cost),
+            inbox: Inbox { receiver: agent, senders, weights, mail, length: layout.message },
+            state,
+            scratch: &mut scratch[..layout.scratch],
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! Many columns: the lanes hold different entries of a row.
+
+use std::array::from_fn;
+
+use fearless_simd::{Simd, f64x8, prelude::*};
+
+use super::{LANES, Lanes, Pass, lane_sums, load};
+use crate::kernels::{prefetch::stream_beyond, sum_lanes};
+
+/// Rows that go together, and so share each load of x and of the result.
+const GROUP: usize = 4;
+
+/// Eight longer rows would leave the first-level cache between the two products.
+const LONG_ROW: usize = 256;
+
+/// By rows, of at least eight columns. A row's last vector ends with its last column, and has zeros
+/// where it overlaps the one before.
+#[derive(Clone, Debug)]
+pub(super) struct Wide {
+    pub(super) vectors: Vec<Lanes>,
+    rows: usize,
+    /// The vectors of a row before its last.
+    leading: usize,
+}
+
+impl Wide {
+    pub(super) fn with_room(rows: usize, columns: usize) -> Self {
+        let leading = (columns - 1) / LANES;
+        Self { vectors: Vec::with_capacity(rows * (leading + 1)), rows, leading }
+    }
+
+    /// Adds the first `count` of the `rows` of a matrix.
+    pub(super) fn append(&mut self, matrix: &[f64], rows: usize, count: usize) {
+        let (columns, leading) = (matrix.len() / rows, self.leading);
+        for i in 0..count {
+            let entry = |j: usize| matrix[j * rows + i];
+            let vector = |k: usize| Lanes(from_fn(|lane| entry(k * LANES + lane)));
+            let last = |j: usize| if j < leading * LANES { 0.0 } else { entry(j) };
+            self.vectors.extend((0..leading).map(vector));
+            self.vectors.push(Lanes(from_fn(|lane| last(columns - LANES + lane))));
+        }
+    }
+
+    pub(super) fn entry(&self, row: usize, column: usize, columns: usize) -> f64 {
+        let k = column / LANES;
+        let lane = if k < self.leading { column % LANES } else { column + LANES - columns };
+        self.vectors[row * (self.leading + 1) + k].0[lane]
+    }
+
+    /// a'x, for the first row a.
+    #[inline(always)]
+    pub(super) fn first_margin<S: Simd>(&self, simd: S, x: &[f64]) -> f64 {
+        let [products] = self.forward(simd, 0, x);
+        sum_lanes(products)
+    }
+
+    /// out += `factor` a, for the first row a.
+    #[inline(always)]
+    pub(super) fn add_first<S: Simd>(&self, simd: S, factor: f64, out: &mut [f64]) {
+        let (whole, rest) = out.as_chunks_mut::<LANES>();
+        for (out, entries) in whole.iter_mut().zip(&self.vectors) {
+            *out = load(simd, &entries.0).mul_add(factor, load(simd, out)).to_array();
+        }
+        // A vector that overlapped the last store would have to wait for it.
+        let entries = &self.vectors[self.leading].0[LANES - rest.len()..];
+        rest.iter_mut().zip(entries).for_each(|(out, entry)| *out += factor * entry);
+    }
+
+    /// See [`Design::step_along_row`](super::Design::step_along_row).
+    #[inline(always)]
+    pub(super) fn step_along_first<S: Simd>(
+        &self,
+        simd: S,
+        [keep, drift, along, change]: [f64; 4],
+        z: &mut [f64],
+        total: &mut [f64],
+    ) {
+        let ((z, z_rest), (total, total_rest)) = (z.as_chunks_mut(), total.as_chunks_mut());
+        for ((z, total), entries) in z.iter_mut().zip(total).zip(&self.vectors) {
+            let (entries, old) = (load(simd, &entries.0), load(simd, total));
+            *z = entries.mul_add(along, old.mul_add(drift, load(simd, z) * keep)).to_array();
+            *total = entries.mul_add(change, old).to_array();
+        }
+        let entries = &self.vectors[self.leading].0[LANES - z_rest.len()..];
+        for ((z, total), entry) in z_rest.iter_mut().zip(total_rest).zip(entries) {
+            *z = keep * *z + drift * *total + along * entry;
+            *total += change * entry;
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn sweep<S: Simd, P: Pass>(
+        &self,
+        simd: S,
+        pass: &mut P,
+        x: &[f64],
+        out: &mut [f64],
+    ) {
+        if P::FORWARD {
+            out.fill(0.0);
+        }
+        let zero = f64x8::splat(simd, 0.0);
+        let halves = P::FORWARD && P::BACKWARD && self.leading * LANES >= LONG_ROW;
+        let (block, mut last) = (if halves { GROUP } else { LANES }, zero);
+        for first in (0..self.rows).step_by(block) {
+            let (end, mut margins) = (self.rows.min(first + block), zero);
+            let grouped = end - (end - first) % GROUP;
+            if P::FORWARD {
+                let mut products = [zero; LANES];
+                for row in (first..grouped).step_by(GROUP) {
+                    let group = self.forward::<S, GROUP>(simd, row, x);
+                    products[row % LANES..][..GROUP].copy_from_slice(&group);
+                }
+                for row in grouped..end {
+                    [products[row % LANES]] = self.forward(simd, row, x);
+                }
+                margins = lane_sums(products);
+            }
+            pass.weigh(simd, first / LANES, std::array::from_mut(&mut margins));
+            let weights = margins.to_array();
+            if P::BACKWARD {
+                for row in (first..grouped).step_by(GROUP) {
+                    let group = weights.as_chunks::<GROUP>().0[row % LANES / GROUP];
+                    self.backward(simd, row, group, out, &mut last);
+                }
+                for row in grouped..end {
+                    self.backward(simd, row, [weights[row % LANES]], out, &mut last);
+                }
+            }
+        }
+        if let Some(out) = out.last_chunk_mut() {
+            *out = (load(simd, out) + last).to_array();
+        }
+    }
+
+    #[inline(always)]
+    fn group<const R: usize>(&self, first: usize) -> [&[Lanes]; R] {
+        let (length, mut rows) = (self.leading + 1, [&self.vectors[..0]; R]);
+        for (r, row) in rows.iter_mut().enumerate() {
+            *row = &self.vectors[(first + r) * length..][..length];
+        }
+        rows
+    }
+
+    /// For `R` rows from the `first` on, vectors whose lanes sum to a'x.
+    #[inline(always)]
+    fn forward<S: Simd, const R: usize>(&self, simd: S, first: usize, x: &[f64]) -> [f64x8<S>; R] {
+        let (rows, mut sums) = (self.group::<R>(first), [f64x8::splat(simd, 0.0); R]);
+        let end = f64x8::from_slice(simd, &x[x.len() - LANES..]);
+        for r in 0..R {
+            sums[r] = load(simd, &rows[r][self.leading].0) * end;
+        }
+        for (k, x) in x.as_chunks().0[..self.leading].iter().enumerate() {
+            for r in 0..R {
+                sums[r] = load(simd, &rows[r][k].0).mul_add(load(simd, x), sums[r]);
+            }
+        }
+        sums
+    }
+
+    /// Adds the weighted rows from the `first` on to `out`, and their last vectors to `last`.
+    #[inline(always)]
+    fn backward<S: Simd, const R: usize>(
+        &self,
+        simd: S,
+        first: usize,
+        weights: [f64; R],
+        out: &mut [f64],
+        last: &mut f64x8<S>,
+    ) {
+        let rows = self.group::<R>(first);
+        for r in 0..R {
+            *last = load(simd, &rows[r][self.leading].0).mul_add(weights[r], *last);
+        }
+        // These rows are in the cache, so the bus is free to fetch the next.
+        let next = R * size_of_val(rows[0]);
+        for (k, out) in out.as_chunks_mut().0[..self.leading].iter_mut().enumerate() {
+            let mut sum = load(simd, out);
+            for r in 0..R {
+                stream_beyond(&rows[r][k], next);
+                sum = load(simd, &rows[r][k].0).mul_add(weights[r], sum);
+            }
+            *out = sum.to_array();
+        }
+    }
+}
