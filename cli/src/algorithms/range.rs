@@ -16,6 +16,13 @@ pub struct Knob {
     pub proved: fn(&AlgorithmSpec, &Setup) -> Result<ProvedRange, Error>,
 }
 
+impl Knob {
+    /// The keys that fix the main `parameter`: itself, and NESTT's list of penalties, which overrides it.
+    pub fn keys_fixing(parameter: &str) -> [&str; 2] {
+        [parameter, "eta"]
+    }
+}
+
 pub struct ProvedRange {
     /// The boldest value that a theorem covers.
     pub limit: Limit,

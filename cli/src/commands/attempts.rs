@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::checkpoints::{Checkpoints, Stored};
 use super::solved::{Continuity, Keep, Solved};
-use crate::algorithms::{self, Prepared};
+use crate::algorithms::{self, Knob, Prepared};
 use crate::failure::{At, Failure};
 use crate::spec::{AlgorithmSpec, Setup, Spec, Tuning, parameter_table};
 use crate::terminal::{note, spinner};
@@ -103,10 +103,9 @@ impl Task<'_> {
 
     fn back_off(&self, solved: &Solved) -> Option<BackOff> {
         let knob = algorithms::find(self.entry).ok()?.knob.as_ref()?;
+        let is_given = |key| self.entry.parameters.contains_key(key);
         let tuned = self.entry.tuning == Tuning::Auto
-            && !self.entry.parameters.contains_key(knob.parameter)
-            // NESTT's list of penalties overrides its knob.
-            && !self.entry.parameters.contains_key("eta");
+            && !Knob::keys_fixing(knob.parameter).into_iter().any(is_given);
         let failed = matches!(solved.outcome.status, Status::Diverged | Status::StepFailed);
         let from = solved.parameters.get(knob.parameter).and_then(Value::as_f64)?;
         let unbounded = solved.outcome.last.objective < UNBOUNDED;

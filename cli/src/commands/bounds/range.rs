@@ -46,9 +46,7 @@ pub struct Range {
 /// The entry with its main parameter left to automatic tuning.
 pub fn without_knob(entry: &AlgorithmSpec, knob: &Knob) -> AlgorithmSpec {
     let mut entry = AlgorithmSpec { tuning: Tuning::Auto, ..entry.clone() };
-    entry.parameters.remove(knob.parameter);
-    // NESTT's list of penalties would override its knob.
-    entry.parameters.remove("eta");
+    Knob::keys_fixing(knob.parameter).into_iter().for_each(|key| _ = entry.parameters.remove(key));
     entry
 }
 

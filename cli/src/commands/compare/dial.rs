@@ -4,6 +4,7 @@ use serde_json::{Map, Value};
 
 use super::entries::Entry;
 use crate::algorithms;
+use crate::algorithms::Knob;
 use crate::failure::{At, Failure};
 use crate::spec::{AlgorithmSpec, Setup, Tuning};
 
@@ -33,8 +34,7 @@ impl Dial {
             (None, [first, ..]) => dial(first, *first == "step"),
             (None, []) => return Err("it has no parameter".into()),
         };
-        // NESTT's list of penalties stands in for its main parameter.
-        match [dial.parameter, "eta"].into_iter().find(|key| is_given(key)) {
+        match Knob::keys_fixing(dial.parameter).into_iter().find(|key| is_given(key)) {
             Some(key) => Err(format!("the spec gives its {key}")),
             None if entry.tuning == Tuning::Safe => Err("the spec asks for safe tuning".into()),
             None => Ok(dial),
