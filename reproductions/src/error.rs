@@ -32,6 +32,15 @@ pub enum Error {
         /// What is wrong with it.
         cause: String,
     },
+    /// The [saved trials](crate::Options::saved_trials) cannot be read or written.
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
+    SavedTrials {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: String,
+    },
     /// The machine cannot run the experiment at this scale.
     #[error("{0}")]
     Resources(String),

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::harness::Context;
+use crate::harness::{Context, Store};
 use crate::report::Page;
 use crate::{Error, Finding, Monitor, Options};
 
@@ -56,7 +56,20 @@ impl Experiment {
     /// Runs it on the current rayon pool. The result is the same for any number of threads.
     pub fn run(&self, options: &Options, monitor: &dyn Monitor) -> Result<Reproduction, Error> {
         self.check(options)?;
-        (self.run)(&Context::new(self, options, monitor))
+        (self.run)(&Context::new(self, options, monitor)?)
+    }
+
+    /// Deletes the [trials](Options::saved_trials) that a run with these options has saved.
+    pub fn remove_saved_trials(&self, options: &Options) -> Result<(), Error> {
+        Store::remove(self.id, &self.relevant(options))
+    }
+
+    /// `options` without the inputs that it ignores.
+    pub(crate) fn relevant(&self, options: &Options) -> Options {
+        let image = options.image.clone().filter(|_| self.reads == Some(Input::Image));
+        let genes = options.genes.clone().filter(|_| self.reads == Some(Input::Genes));
+        let target = options.target.clone().filter(|_| genes.is_some());
+        Options { image, genes, target, ..options.clone() }
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::sync::atomic::AtomicBool;
 
+use crate::Error;
+
 /// Watches an experiment, from any of its threads. `()` ignores everything.
 ///
 /// ```
@@ -28,7 +30,13 @@ pub trait Monitor: Sync {
     /// This many more units of the current stage are done.
     fn advance(&self, units: u64) {}
 
-    /// A flag that, once set, ends the work with [`Error::Interrupted`](crate::Error::Interrupted).
+    /// This many results were found among the [saved trials](crate::Options::saved_trials).
+    fn resume(&self, results: usize) {}
+
+    /// A trial could not be saved, as on a full disk. The experiment goes on, and saves no more.
+    fn cannot_save(&self, error: &Error) {}
+
+    /// A flag that, once set, ends the work with [`Error::Interrupted`].
     fn interrupt(&self) -> Option<&AtomicBool> {
         None
     }

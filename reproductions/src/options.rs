@@ -53,10 +53,20 @@ pub struct Options {
     pub genes: Option<PathBuf>,
     /// A column of that table to leave out: its name, or its number from 1.
     pub target: Option<String>,
+    /// A folder in which each trial is saved as it finishes. A later run with the same options takes
+    /// them from there, and so gives the same result, apart from the rounding of another release.
+    pub saved_trials: Option<PathBuf>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { scale: Scale::default(), seed: 1, image: None, genes: None, target: None }
+        Self {
+            scale: Scale::default(),
+            seed: 1,
+            image: None,
+            genes: None,
+            target: None,
+            saved_trials: None,
+        }
     }
 }

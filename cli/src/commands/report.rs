@@ -14,6 +14,9 @@ use crate::arguments::{CheckOptions, ExperimentOptions};
 use crate::failure::{Exit, Failure, unknown};
 use crate::terminal::{columns, defer_interrupts, note, progress_bar};
 
+/// The folder, inside the report's, from which an interrupted run resumes.
+const SAVED_TRIALS: &str = ".trials";
+
 /// Each half takes the IDs that select its work, none meaning all.
 pub fn run(
     verify: Option<(&[String], CheckOptions)>,
@@ -26,7 +29,10 @@ pub fn run(
             .map(|claims| (claims, options))
     });
     let claims = claims.transpose()?;
-    let experiments = reproduce.map(|(ids, options)| plan(ids, options, seed)).transpose()?;
+    let keep_trials = reproduce.as_ref().is_some_and(|(_, options)| options.keep_trials);
+    let trials = out.join(SAVED_TRIALS);
+    let experiments =
+        reproduce.map(|(ids, options)| plan(ids, options, seed, &trials)).transpose()?;
     files::prepare(out)?;
 
     let mut output = Output { text: String::new(), json: json!({}), exit: Exit::Success };
@@ -35,17 +41,17 @@ pub fn run(
         .transpose()?;
     let mut reproductions = Vec::new();
     let (mut stopped, mut practice) = (Ok(()), None);
-    if let Some((experiments, options)) = experiments {
+    if let Some((experiments, options)) = &experiments {
         stopped = experiments.iter().try_for_each(|experiment| {
             note(format_args!("running {} at {} scale", experiment.id, options.scale));
-            reproductions.push(experiment.run(&options, &Bar(progress_bar(experiment.id, 0)))?);
+            reproductions.push(experiment.run(options, &Bar(progress_bar(experiment.id, 0)))?);
             Ok::<_, Failure>(())
         });
         output.json["experiments"] = json!(reproductions);
         output.text += &findings_table(&reproductions);
         if stopped.is_ok() && verification.is_some() {
             note("measuring proved against practical parameters");
-            let measured = Practice::measure(&options, &Bar(progress_bar("practice", 0)));
+            let measured = Practice::measure(options, &Bar(progress_bar("practice", 0)));
             stopped = measured.map(|measured| practice = Some(measured)).map_err(Failure::from);
             output.json["practice"] = json!(practice);
         }
@@ -55,7 +61,20 @@ pub fn run(
         write_report(out, verification.as_ref(), &reproductions, practice.as_ref())?;
         note(format_args!("wrote {}", out.join("index.html").display()));
     }
-    stopped.map(|()| output)
+    if matches!(stopped, Err(Failure::Interrupted)) {
+        note(format_args!("the same command resumes from the trials in {}", trials.display()));
+    }
+    stopped?;
+    if let Some((experiments, options)) = experiments.filter(|_| !keep_trials) {
+        let removals = experiments.iter().map(|each| each.remove_saved_trials(&options));
+        let removals = removals.chain(practice.map(|_| Practice::remove_saved_trials(&options)));
+        for error in removals.filter_map(Result::err) {
+            note(format_args!("saved trials were left in {}: {error}", trials.display()));
+        }
+        // It stays if it holds the trials of another run.
+        let _ = std::fs::remove_dir(trials);
+    }
+    Ok(output)
 }
 
 impl From<Error> for Failure {
@@ -98,6 +117,7 @@ fn plan(
     ids: &[String],
     given: ExperimentOptions,
     seed: u64,
+    trials: &Path,
 ) -> Result<(Vec<&'static Experiment>, Options), Failure> {
     let experiments = select(
         "experiment",
@@ -111,6 +131,7 @@ fn plan(
     options.image = given.image;
     options.genes = given.genes;
     options.target = given.target;
+    options.saved_trials = Some(trials.into());
     let files = options.image.iter().chain(&options.genes).count();
     if experiments.iter().filter(|experiment| experiment.reads_a_file_of(&options)).count() < files
     {
@@ -144,6 +165,14 @@ impl Monitor for Bar {
 
     fn advance(&self, units: u64) {
         self.0.inc(units);
+    }
+
+    fn resume(&self, results: usize) {
+        self.0.suspend(|| note(format_args!("resuming with {results} saved results")));
+    }
+
+    fn cannot_save(&self, error: &Error) {
+        self.0.suspend(|| note(format_args!("going on without saving trials: {error}")));
     }
 
     fn interrupt(&self) -> Option<&AtomicBool> {

@@ -18,6 +18,7 @@ mod readme;
 mod saved;
 mod solve;
 mod sonata;
+mod trials;
 mod tuning;
 mod verify;
 

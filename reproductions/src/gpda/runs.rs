@@ -5,7 +5,7 @@ use proxnet_solvers::run::Solver;
 use proxnet_solvers::second_order::{Class, Classifier};
 use rand::RngExt;
 use rand_distr::StandardNormal;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::Size;
 use super::landscape::{ADMM, ARMS, Arm, BOLD_ADMM, GPDA, Landscape, mean};
@@ -42,7 +42,7 @@ pub(super) enum Start {
 pub(super) const STARTS: [Start; 3] = [Start::Random, Start::ZeroDuals, Start::Manifold];
 
 /// Where one run ended.
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Ending {
     pub class: Class,
     /// The first checkpoint at which it had settled; +∞ if there is none.
@@ -180,9 +180,8 @@ fn escapes(context: &Context<'_>) -> Result<Vec<Escapes>, Error> {
                 .trace(&mut solver, &checkpoints(budget, 1), |solver| [mean(solver.point(0))[0]])?;
             Ok(p.iter().position(|p| p.abs() >= ESCAPED).map_or(f64::INFINITY, |r| r as f64))
         };
-        let measured =
-            OFFSETS.into_iter().zip(plan.budgets()).map(time).collect::<Result<_, Error>>()?;
-        Ok(Escapes { measured, ..*plan })
+        OFFSETS.into_iter().zip(plan.budgets()).map(time).collect::<Result<Vec<_>, Error>>()
     })?;
-    Ok(measured.into_iter().flatten().collect())
+    let plans = planned.into_iter().zip(measured.into_iter().flatten());
+    Ok(plans.map(|(plan, measured)| Escapes { measured, ..plan }).collect())
 }

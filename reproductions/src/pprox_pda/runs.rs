@@ -11,7 +11,8 @@ use crate::report::{Plot, Series};
 pub(super) struct Runs<C, const K: usize> {
     cases: Vec<C>,
     checkpoints: Vec<u64>,
-    curves: Vec<Vec<[Vec<f64>; K]>>,
+    /// By case, trial and measure.
+    curves: Vec<Vec<Vec<Vec<f64>>>>,
 }
 
 impl<C: Copy + PartialEq + Serialize + Sync, const K: usize> Runs<C, K> {
@@ -26,7 +27,7 @@ impl<C: Copy + PartialEq + Serialize + Sync, const K: usize> Runs<C, K> {
     ) -> Result<Self, Error> {
         let last = [checkpoints.last().copied().unwrap_or(0)];
         let curves = context.trials(&cases, trials, last[0], |&case, trial| {
-            run(case, trial, if plotted(case) { &checkpoints } else { &last })
+            run(case, trial, if plotted(case) { &checkpoints } else { &last }).map(Vec::from)
         })?;
         Ok(Self { cases, checkpoints, curves })
     }

@@ -9,14 +9,14 @@ use proxnet_solvers::algorithms::{
 use proxnet_solvers::exchange::{self, LocalSolver};
 use proxnet_solvers::run::Solver;
 use proxnet_theory::{MeasuredRange, gpda, nestt, pprox_pda, prox_pda, sonata};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::setting::{Setting, Topology};
 
 /// γL for PProx-PDA's proved range: the paper's γ, in units of 1/L.
 pub(super) const GAMMA: f64 = 1e-4;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Method {
     ProxGpda,
@@ -27,7 +27,7 @@ pub(super) enum Method {
 }
 
 /// One method on one network.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Cell {
     pub method: Method,
     pub topology: Topology,

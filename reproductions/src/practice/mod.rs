@@ -11,6 +11,7 @@ use serde::Serialize;
 
 use self::methods::{Cell, Method};
 use self::setting::{Setting, Topology};
+use crate::harness::Store;
 use crate::report::Page;
 use crate::{Error, Monitor, Options, Scale};
 
@@ -40,6 +41,11 @@ impl Practice {
         Self::of_sizes(sizes, options, monitor)
     }
 
+    /// Deletes the [results](Options::saved_trials) that a run with these options has saved.
+    pub fn remove_saved_trials(options: &Options) -> Result<(), Error> {
+        Store::remove(page::STEM, &without_inputs(options))
+    }
+
     fn of_sizes(sizes: &[usize], options: &Options, monitor: &dyn Monitor) -> Result<Self, Error> {
         let pairs = Method::ALL
             .into_iter()
@@ -47,12 +53,15 @@ impl Practice {
         let cases: Vec<(Method, Topology, usize)> = pairs
             .flat_map(|(method, topology)| sizes.iter().map(move |&size| (method, topology, size)))
             .collect();
+        let store = Store::open(page::STEM, &without_inputs(options), monitor)?;
         monitor.begin(page::STEM, cases.len() as u64);
         let cells = cases.into_par_iter().with_max_len(1).map(|(method, topology, agents)| {
             if monitor.interrupt().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
                 return Err(Error::Interrupted);
             }
-            let cell = method.examine(&Setting::new(topology, agents, options.seed)?)?;
+            let key = format!("{}/{}/{agents}", method.names()[0], topology.name());
+            let examine = || Ok(method.examine(&Setting::new(topology, agents, options.seed)?)?);
+            let cell = store.recall_or(&key, || {}, examine)?;
             monitor.advance(1);
             Ok(cell)
         });
@@ -72,6 +81,10 @@ impl Practice {
     pub(crate) fn summarise(&self, overview: Page) -> Page {
         page::summary(self, overview)
     }
+}
+
+fn without_inputs(options: &Options) -> Options {
+    Options { image: None, genes: None, target: None, ..options.clone() }
 }
 
 #[cfg(test)]

@@ -6,13 +6,13 @@ use proxnet_solvers::network::{Graph, Network};
 use proxnet_solvers::problem::{Dataset, Features, Problem, RowLoss, SmoothL0, Split};
 use proxnet_solvers::random::{normal_start, stream};
 use rand_distr::{Distribution, StandardNormal};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 pub(super) const VARIABLES: usize = 2;
 pub(super) const ROWS: usize = 8;
 pub(super) const PENALTY: f64 = 0.02;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Topology {
     Ring,

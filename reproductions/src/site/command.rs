@@ -75,7 +75,7 @@ fn shared_options(reproductions: &[Reproduction]) -> Option<Options> {
             && (options.genes.is_none() || (&options.genes, &options.target) == (&genes, &target))
     };
     let all_agree = reproductions.iter().all(|run| agrees(&run.options));
-    all_agree.then_some(Options { scale, seed, image, genes, target })
+    all_agree.then_some(Options { scale, seed, image, genes, target, saved_trials: None })
 }
 
 fn inputs(options: &Options) -> String {

@@ -1,5 +1,8 @@
 //! The data of (5.22), streamed into a Gram matrix for each agent.
 
+use std::collections::VecDeque;
+use std::ops::Range;
+
 use nalgebra::{DMatrix, DVector};
 use proxnet_solvers::problem::{Constraint, ErrorsInVariables, Loss, Problem};
 use rand::RngExt;
@@ -16,7 +19,10 @@ pub(super) const OBSERVATION_NOISE: f64 = 0.5;
 
 /// The rows that a builder holds at once, and the most builders at work together.
 pub(super) const CHUNK_ROWS: usize = 1000;
-pub(super) const BUILDERS: usize = 8;
+pub(super) const BUILDERS: usize = 4;
+
+/// Every number of agents is a multiple of this, so the batches of each fall into the same groups.
+const GROUPS: usize = 10;
 
 /// The sizes of the agents' batches.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,13 +42,19 @@ impl Batches {
         }
     }
 
-    /// The first row of `agent`, of an even number. Merging neighbours gives the batches of half as many.
+    /// The first row of `agent`, of an even number.
     fn first_row(self, agent: usize, agents: usize, rows: usize) -> usize {
         match self {
             Self::Uniform => rows * agent / agents,
             Self::NonUniform => rows * 2 * (agent + agent.min(agents / 2)) / (3 * agents),
         }
     }
+}
+
+/// Some consecutive rows, and their loss.
+pub(super) struct Batch {
+    rows: Range<usize>,
+    loss: ErrorsInVariables,
 }
 
 /// One trial's data. Each row has a stream of its own, so all batchings see the same rows.
@@ -60,19 +72,58 @@ impl<'a> Data<'a> {
         Self { trial, size, truth: DVector::from_fn(size.features, entry) }
     }
 
-    pub fn losses(&self, batches: Batches, agents: usize) -> Result<Vec<ErrorsInVariables>, Error> {
+    /// The batches of this many agents. Those of another number, if `earlier` has any, are cut up and
+    /// joined again, which reads about a fifth of the rows.
+    pub fn deal(
+        &self,
+        batches: Batches,
+        agents: usize,
+        earlier: Vec<Batch>,
+    ) -> Result<Vec<Batch>, Error> {
         let first = |agent| batches.first_row(agent, agents, self.size.rows);
-        let each = (0..agents).into_par_iter().with_min_len(agents.div_ceil(BUILDERS));
-        each.map(|agent| self.loss(first(agent), first(agent + 1))).collect()
+        let (share, mut earlier) = (earlier.len() / GROUPS, earlier.into_iter());
+        let groups: Vec<VecDeque<_>> =
+            (0..GROUPS).map(|_| earlier.by_ref().take(share).collect()).collect();
+        let groups = groups.into_par_iter().enumerate().with_min_len(GROUPS / BUILDERS);
+        let dealt = groups.map(|(group, mut earlier)| {
+            let members = group * agents / GROUPS..(group + 1) * agents / GROUPS;
+            members.map(|agent| self.take(first(agent)..first(agent + 1), &mut earlier)).collect()
+        });
+        Ok(dealt.collect::<Result<Vec<Vec<_>>, _>>()?.into_iter().flatten().collect())
     }
 
-    fn loss(&self, first: usize, end: usize) -> Result<ErrorsInVariables, Error> {
+    /// The batch of these `rows`, which it takes from the front of `earlier` unless that is empty.
+    fn take(&self, rows: Range<usize>, earlier: &mut VecDeque<Batch>) -> Result<Batch, Error> {
+        let Some(mut taken) = earlier.pop_front() else { return self.batch(rows) };
+        if taken.rows.end > rows.end {
+            let [front, back] = self.cut(taken, rows.end)?;
+            earlier.push_front(back);
+            taken = front;
+        } else if taken.rows.end < rows.end {
+            taken.loss.merge(&self.take(taken.rows.end..rows.end, earlier)?.loss)?;
+        }
+        Ok(Batch { rows, ..taken })
+    }
+
+    /// The rows before `row` and the rest. Only the shorter part is read.
+    fn cut(&self, mut whole: Batch, row: usize) -> Result<[Batch; 2], Error> {
+        let (front, back) = (whole.rows.start..row, row..whole.rows.end);
+        let [short, long] = if front.len() <= back.len() { [front, back] } else { [back, front] };
+        let short = self.batch(short)?;
+        whole.loss.remove(&short.loss)?;
+        let mut parts = [short, Batch { rows: long, ..whole }];
+        parts.sort_by_key(|part| part.rows.start);
+        Ok(parts)
+    }
+
+    fn batch(&self, rows: Range<usize>) -> Result<Batch, Error> {
         let features = self.size.features;
         let mut loss = ErrorsInVariables::new(features)?;
-        for first in (first..end).step_by(CHUNK_ROWS) {
-            let rows = first..end.min(first + CHUNK_ROWS);
+        for first in rows.clone().step_by(CHUNK_ROWS) {
+            self.trial.stop_if_interrupted()?;
+            let chunk = first..rows.end.min(first + CHUNK_ROWS);
             let mut streams: Vec<_> =
-                rows.map(|row| self.trial.stream(&format!("row {row}"))).collect();
+                chunk.map(|row| self.trial.stream(&format!("row {row}"))).collect();
             let count = streams.len();
             let mut normal = |row: usize, deviation: f64| {
                 deviation * streams[row].sample::<f64, _>(StandardNormal)
@@ -83,39 +134,44 @@ impl<'a> Data<'a> {
             let targets = &covariates * &self.truth + errors;
             loss.add_rows(1.0 / self.size.rows as f64, &covariates, &noise, &targets)?;
         }
-        Ok(loss)
+        Ok(Batch { rows, loss })
     }
 
     /// (5.22), with R = ‖ν‖₁. It shares the Gram matrices.
-    pub fn problem(&self, losses: &[ErrorsInVariables]) -> Result<Problem, Error> {
+    pub fn problem(&self, batches: &[Batch]) -> Result<Problem, Error> {
         // Each loss keeps its constant, so they can be found in parallel first.
-        losses.par_iter().for_each(|loss| _ = loss.lipschitz());
-        let radius = self.truth.lp_norm(1);
-        Ok(Problem::new(losses.iter().cloned())?.with_constraint(Constraint::L1Ball { radius })?)
+        batches.par_iter().with_max_len(1).try_for_each(|batch| {
+            self.trial.stop_if_interrupted().map(|()| _ = batch.loss.lipschitz())
+        })?;
+        let problem = Problem::new(batches.iter().map(|batch| batch.loss.clone()))?;
+        Ok(problem.with_constraint(Constraint::L1Ball { radius: self.truth.lp_norm(1) })?)
     }
-}
 
-/// Adds up each run of `group` losses, freeing them as it goes.
-pub(super) fn merged(
-    losses: Vec<ErrorsInVariables>,
-    group: usize,
-) -> Result<Vec<ErrorsInVariables>, Error> {
-    let (mut rest, mut sums) = (losses.into_iter(), Vec::new());
-    while let Some(mut sum) = rest.next() {
-        rest.by_ref().take(group - 1).try_for_each(|next| sum.merge(&next))?;
-        sums.push(sum);
+    /// The loss of all the rows, from all the `batches`.
+    pub fn whole(&self, batches: Vec<Batch>) -> Result<ErrorsInVariables, Error> {
+        Ok(self.take(0..self.size.rows, &mut batches.into())?.loss)
     }
-    Ok(sums)
 }
 
 #[cfg(test)]
 #[test]
-fn batches_cover_the_rows_and_merge_into_those_of_half_the_agents() {
-    let firsts = |batches: Batches, agents| {
-        (0..=agents).map(|agent| batches.first_row(agent, agents, 1000)).collect::<Vec<_>>()
+fn batches_that_are_cut_and_joined_equal_fresh_ones() -> Result<(), Error> {
+    let firsts = (0..=4).map(|agent| Batches::NonUniform.first_row(agent, 4, 1000));
+    assert!(firsts.eq([0, 333, 666, 833, 1000]));
+    let size = Size { rows: 997, features: 3, nonzeros: 2, passes: 4, trials: 1 };
+    let context = crate::harness::Context::new(&super::EXPERIMENT, &Default::default(), &())?;
+    let compare = |&batches: &Batches, trial: &Trial<'_>| {
+        let (data, mut dealt) = (Data::new(trial, size), Vec::new());
+        for agents in [50, 40, 30, 20, 10, 50] {
+            dealt = data.deal(batches, agents, dealt)?;
+            assert_eq!(dealt.len(), agents);
+            for (made, fresh) in dealt.iter().zip(data.deal(batches, agents, Vec::new())?) {
+                let z = [0.3, -1.0, 2.0];
+                assert!((made.loss.gram() - fresh.loss.gram()).amax() < 1e-15);
+                assert!((made.loss.value(&z) - fresh.loss.value(&z)).abs() < 1e-14);
+            }
+        }
+        Ok(())
     };
-    assert_eq!(firsts(Batches::NonUniform, 4), [0, 333, 666, 833, 1000]);
-    for batches in BATCHES {
-        assert!(firsts(batches, 40).into_iter().step_by(4).eq(firsts(batches, 10)));
-    }
+    context.trials(&BATCHES, 1, 0, compare).map(drop)
 }

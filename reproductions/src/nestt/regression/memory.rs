@@ -10,11 +10,12 @@ use crate::Error;
 /// The program, the solvers' vectors and the pages.
 const OVERHEAD: f64 = 60e6;
 
-/// In bytes: a Gram matrix for each agent, and X, W and a transpose for each chunk being added.
+/// In bytes: a Gram matrix for each agent, and for each builder one more, X, W and a transpose.
 pub(super) fn needed(size: Size) -> f64 {
     let agents = AGENTS[FIGURE];
     let chunk = CHUNK_ROWS.min(2 * size.rows / agents);
-    let columns = agents * size.features + BUILDERS.min(rayon::current_num_threads()) * 3 * chunk;
+    let builders = BUILDERS.min(rayon::current_num_threads());
+    let columns = agents * size.features + builders * (size.features + 3 * chunk);
     OVERHEAD + 8.0 * (size.trials * columns * size.features) as f64
 }
 

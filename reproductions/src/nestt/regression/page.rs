@@ -165,7 +165,9 @@ fn data(results: &Results) -> Value {
             })
         })
     });
-    json!({ "runs": runs.collect::<Vec<_>>(), "trials": results.0, "count_sizes": SIZES, "count_methods": METHODS })
+    let trials =
+        results.0.iter().map(|t| json!({ "eigenvalues": t.eigenvalues, "counts": t.counts }));
+    json!({ "runs": runs.collect::<Vec<_>>(), "trials": trials.collect::<Vec<_>>(), "count_sizes": SIZES, "count_methods": METHODS })
 }
 
 fn choices() -> [(&'static str, String); 10] {
@@ -174,7 +176,7 @@ fn choices() -> [(&'static str, String); 10] {
         ("Noise", format!(r"$X$ is standard normal, $W$ has deviation {COVARIATE_NOISE} and $\epsilon$ has {OBSERVATION_NOISE}. At $M/P = 20$, much less noise in $W$ would make the problem convex, and easier.")),
         ("Objective", r"As printed, without the usual factor $1/2$ on the quadratic term.".into()),
         ("Truth and start", r"The non-zero entries of $\nu$ are standard normal, and every run starts at 0. The paper's $K = 22 \approx \sqrt{P}$ fits $P = 500$, not its $P = 5000$; paper scale keeps both printed numbers.".into()),
-        ("Batches", r"A trial deals the same rows to every number of agents. Non-uniform means that half of the batches are twice as large; every method then samples with $p_i \propto \sqrt{L_i}$, and SGD and SAGA weight a pick by $1/(N p_i)$. The $L_i$ come from the eigenvalues. The text also says that these $L_i$ are twice the others; the ratio that doubled batches give is in the first table.".into()),
+        ("Batches", r"A trial deals the same rows to every number of agents. Non-uniform means that half of the batches are twice as large; every method then samples with $p_i \propto \sqrt{L_i}$, and SGD and SAGA weight a pick by $1/(N p_i)$. The $L_i$ come from the eigenvalues; at paper scale they are upper bounds, under 1% too large. The text also says that these $L_i$ are twice the others; the ratio that doubled batches give is in the first table.".into()),
         ("NESTT-G", r"$\alpha_i = p_i = \beta\eta_i$ with the $\beta$ of (2.14), also where the sampling is uniform.".into()),
         ("NESTT-E", format!(r"$\eta_i = 3 L_i/N$, as in the example of section 3. Its step is in closed form up to 256 features, and otherwise solved to a relative residual of {INNER_TOLERANCE:e}.")),
         ("SAGA", "The paper's reference draws twice in an iteration, so a pass is $N/2$ iterations. The one-draw form with the same step is shown too. Both project on the ball.".into()),

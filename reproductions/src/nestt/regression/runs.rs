@@ -7,11 +7,11 @@ use proxnet_solvers::algorithms::{
 };
 use rand::RngExt;
 use rayon::prelude::*;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::Size;
 use super::counts::{self, Counts};
-use super::data::{BATCHES, Batches, Data, merged};
+use super::data::{BATCHES, Batches, Data};
 use super::printed::{AGENTS, FIGURE};
 use crate::Error;
 use crate::harness::{Context, Spread, Trial};
@@ -21,9 +21,6 @@ pub(super) const BOLDER: f64 = 10.0;
 
 /// Of NESTT-E's inner solver, where the Gram matrices are too large to factorise.
 pub(super) const INNER_TOLERANCE: f64 = 1e-6;
-
-/// Indices in [`AGENTS`]. Within a chain, each batching is merged from the one before.
-const CHAINS: [&[usize]; 3] = [&[4], &[2], &[3, 1, 0]];
 
 /// The indices in [`AGENTS`] at which the gap is measured after every pass.
 pub(super) const TRACED: [usize; 2] = [FIGURE, 0];
@@ -77,7 +74,7 @@ impl Arm {
 }
 
 /// One problem of one trial.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Cell {
     /// The mean L_i of the first half of the agents over that of the second.
     pub lipschitz_ratio: f64,
@@ -85,13 +82,12 @@ pub(super) struct Cell {
     pub gaps: Vec<Vec<f64>>,
 }
 
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Measured {
     /// The least and the greatest of Γ.
     pub eigenvalues: [f64; 2],
     pub counts: Counts,
     /// By batching, then by number of agents.
-    #[serde(skip)]
     pub cells: [[Cell; 5]; 2],
 }
 
@@ -125,10 +121,14 @@ impl Results {
     }
 }
 
+/// The steps of all the arms on one problem.
+fn steps(size: Size, index: usize) -> u64 {
+    size.passes * arms_at(index).iter().map(|arm| arm.steps_in_a_pass(AGENTS[index])).sum::<u64>()
+}
+
 pub(super) fn measure(context: &Context<'_>, size: Size) -> Result<Results, Error> {
-    let steps = (0..AGENTS.len())
-        .flat_map(|index| arms_at(index).iter().map(move |arm| arm.steps_in_a_pass(AGENTS[index])));
-    let iterations = BATCHES.len() as u64 * size.passes * steps.sum::<u64>();
+    let of_batching: u64 = (0..AGENTS.len()).map(|index| steps(size, index)).sum();
+    let iterations = BATCHES.len() as u64 * of_batching;
     // One case, so that a trial holds one problem at a time.
     let trials =
         context.trials(&[()], size.trials, iterations, |(), trial| run_trial(trial, size))?;
@@ -136,27 +136,35 @@ pub(super) fn measure(context: &Context<'_>, size: Size) -> Result<Results, Erro
 }
 
 fn run_trial(trial: &Trial<'_>, size: Size) -> Result<Measured, Error> {
-    let (data, mut measured, mut losses) =
-        (Data::new(trial, size), Measured::default(), Vec::new());
+    let (data, mut measured, mut dealt) = (Data::new(trial, size), Measured::default(), Vec::new());
     for batches in BATCHES {
-        for chain in CHAINS {
-            losses.clear();
-            losses = data.losses(batches, AGENTS[chain[0]])?;
-            for &index in chain {
-                let group = losses.len() / AGENTS[index];
-                losses = merged(losses, group)?;
-                let problem = data.problem(&losses)?;
-                measured.cells[batches as usize][index] =
-                    run_cell(trial, size, FiniteSum::new(&problem), batches, index)?;
+        // Each dealing is made from the one before. A resumed run goes the same way, for the same bits.
+        let mut to_deal = AGENTS.into_iter().rev();
+        dealt.clear();
+        let mut deal_up_to = |agents: usize, dealt: &mut Vec<_>| {
+            while dealt.len() != agents
+                && let Some(next) = to_deal.next()
+            {
+                *dealt = data.deal(batches, next, std::mem::take(dealt))?;
             }
+            Ok::<_, Error>(())
+        };
+        for (index, &agents) in AGENTS.iter().enumerate().rev() {
+            let name = format!("{} {agents}", batches.name());
+            measured.cells[batches as usize][index] =
+                trial.part(&name, steps(size, index), || {
+                    deal_up_to(agents, &mut dealt)?;
+                    run_cell(trial, size, FiniteSum::new(&data.problem(&dealt)?), batches, index)
+                })?;
+        }
+        if batches == Batches::Uniform {
+            measured.eigenvalues = trial.part("eigenvalues", 0, || {
+                deal_up_to(AGENTS[0], &mut dealt)?;
+                Ok(data.whole(std::mem::take(&mut dealt))?.extreme_eigenvalues())
+            })?;
         }
     }
-    let eigenvalues = merged(losses, usize::MAX)?[0].gram().symmetric_eigenvalues();
-    Ok(Measured {
-        eigenvalues: [eigenvalues.min(), eigenvalues.max()],
-        counts: counts::measure(trial)?,
-        ..measured
-    })
+    Ok(Measured { counts: counts::measure(trial)?, ..measured })
 }
 
 fn run_cell(

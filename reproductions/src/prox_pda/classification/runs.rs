@@ -10,6 +10,7 @@ use proxnet_solvers::run::Solver;
 use proxnet_theory::prox_pda::{Constants, proved_beta};
 use rand::RngExt;
 use rand_distr::StandardNormal;
+use serde::{Deserialize, Serialize};
 
 use super::Size;
 use super::printed::{AGENTS, ByAgents, FIGURE};
@@ -86,6 +87,7 @@ impl Algorithm {
 }
 
 /// What one trial gave for one number of agents.
+#[derive(Serialize, Deserialize)]
 struct Sample {
     /// For each of [`ARMS`], a curve for each measure.
     curves: Vec<[Vec<f64>; 2]>,

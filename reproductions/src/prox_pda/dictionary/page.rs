@@ -82,7 +82,7 @@ fn with_figures(page: Page, kind: Patches, size: Size, results: &Results) -> Pag
         let caption = Text::markup(format!("{meaning} {band}"));
         page = page.figure(format!("{file}-{key}"), curves.fold(plot, Plot::series), caption);
     }
-    let learned = results.dictionary(kind, Algorithm::ProxPdaIp);
+    let learned = &results.dictionary(kind, Algorithm::ProxPdaIp);
     let caption = format!(
         "Left: the DCT start. Right: the agents' mean dictionary after Prox-PDA-IP's first trial. Each atom is scaled by its own largest entry. Those below {}% of the largest norm ({} of {}) are drawn as 0, plain grey.",
         100.0 * patches::VANISHED,

@@ -8,6 +8,7 @@ use proxnet_solvers::network::{Graph, Network};
 use proxnet_solvers::problem::Factorisation;
 use proxnet_solvers::run::Solver;
 use proxnet_theory::prox_pda::FactorisationConstants;
+use serde::{Deserialize, Serialize};
 
 use super::{Size, patches};
 use crate::Error;
@@ -59,11 +60,14 @@ impl Algorithm {
 }
 
 /// One method's run.
+#[derive(Serialize, Deserialize)]
 struct Learned {
     curves: [Vec<f64>; 2],
-    dictionary: DMatrix<f64>,
+    /// The agents' mean, by columns. Only the first trial's is drawn, so the others keep none.
+    dictionary: Vec<f64>,
 }
 
+#[derive(Serialize, Deserialize)]
 struct Sample {
     /// For each of [`ALGORITHMS`].
     learned: [Learned; 2],
@@ -104,8 +108,10 @@ impl Results {
     }
 
     /// The agents' mean dictionary at the end of the first trial.
-    pub fn dictionary(&self, patches: Patches, algorithm: Algorithm) -> &DMatrix<f64> {
-        self.runs(patches, algorithm).next().map_or(&self.start, |run| &run.dictionary)
+    pub fn dictionary(&self, patches: Patches, algorithm: Algorithm) -> DMatrix<f64> {
+        let (pixels, atoms) = self.start.shape();
+        let matrix = |run: &Learned| DMatrix::from_column_slice(pixels, atoms, &run.dictionary);
+        self.runs(patches, algorithm).next().map_or_else(|| self.start.clone(), matrix)
     }
 
     /// The β that (30) needs at least, over the trials' graphs.
@@ -172,8 +178,8 @@ impl Instance<'_> {
         let curves = self.trial.trace(&mut solver, self.checkpoints, |solver| {
             [solver.objective(), constraint_violation(solver, self.graph)]
         })?;
-        let (pixels, atoms) = self.start.shape();
-        let dictionary = DMatrix::from_column_slice(pixels, atoms, solver.solution().as_slice());
+        let dictionary =
+            if self.trial.is_first() { solver.solution().data.into() } else { Vec::new() };
         Ok(Learned { curves, dictionary })
     }
 }
