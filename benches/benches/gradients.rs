@@ -3,9 +3,8 @@
 use std::hint::black_box;
 
 use criterion::{Criterion, Throughput};
-use proxnet_benches::samples;
+use proxnet_benches::{samples, sparse_samples};
 use proxnet_solvers::problem::{Dataset, Features, LinearModel, Loss, RowLoss};
-use proxnet_solvers::sprs::TriMat;
 
 fn scalar_logistic(rows: &[f64], labels: &[f64], x: &[f64], out: &mut [f64]) {
     out.fill(0.0);
@@ -29,18 +28,14 @@ fn shape(criterion: &mut Criterion, rows: usize, columns: usize) {
         })
     });
 
-    let mut sparse = TriMat::new((rows, columns));
-    for (k, &entry) in features.iter().enumerate().filter(|(_, entry)| **entry > 1.28) {
-        sparse.add_triplet(k % rows, k / rows, entry);
-    }
-    for (name, loss, features) in [
-        ("logistic", RowLoss::Logistic, Features::Dense(features.clone())),
-        ("least squares", RowLoss::LeastSquares, Features::Dense(features.clone())),
-        ("sigmoid", RowLoss::Sigmoid, Features::Dense(features)),
-        ("logistic, 10% non-zero", RowLoss::Logistic, Features::Sparse(sparse.to_csr())),
+    let dense = &Dataset::new(Features::Dense(features), labels).expect("finite data");
+    for (name, loss, data) in [
+        ("logistic", RowLoss::Logistic, dense),
+        ("least squares", RowLoss::LeastSquares, dense),
+        ("sigmoid", RowLoss::Sigmoid, dense),
+        ("logistic, 10% non-zero", RowLoss::Logistic, &sparse_samples(rows, columns, columns / 10)),
     ] {
-        let data = Dataset::new(features, labels.clone()).expect("finite data");
-        let model = LinearModel::new(loss, &data, 1.0).expect("labels of ±1");
+        let model = LinearModel::new(loss, data, 1.0).expect("labels of ±1");
         group.bench_function(name, |bencher| {
             bencher.iter(|| model.gradient(black_box(&x), black_box(&mut out)))
         });

@@ -1,0 +1,21 @@
+//! The ratios of docs/performance.md that need no peer. Both sides of each are timed in turn.
+
+mod bandwidth;
+mod methods;
+mod readers;
+mod sparsity;
+
+use proxnet_benches::is_selected;
+
+type Outcome = Result<(), Box<dyn std::error::Error>>;
+
+fn main() -> Outcome {
+    let tables: [(_, fn() -> Outcome); 5] = [
+        ("ratios/methods", methods::beside_extra),
+        ("ratios/threads", methods::threads),
+        ("ratios/bandwidth", bandwidth::table),
+        ("ratios/sparsity", sparsity::table),
+        ("ratios/readers", readers::table),
+    ];
+    tables.into_iter().filter(|(name, _)| is_selected(name)).try_for_each(|(_, table)| table())
+}

@@ -1,0 +1,104 @@
+"""Times proxnet beside its peers, and prints the first table of docs/performance.md."""
+
+import argparse
+import sys
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+import extra
+import saga
+from cases import Array, Case, Runner
+from ours import Proxnet
+
+EXTRA_CASES = [
+    ("logistic", (20, 5000, 10)),
+    ("least-squares", (30, 20, 500)),
+    ("logistic", (1000, 10, 10)),
+]
+ITERATIONS = 3000
+EPOCHS = 20
+
+Laps = list[dict[str, float]]
+
+
+def fastest(peer: str, forms: Iterable[tuple[str, Runner]], iterations: int) -> Runner:
+    timed = [(min(run(iterations)[0] for _ in range(3)), name, run) for name, run in forms]
+    _, name, run = min(timed, key=lambda entry: entry[0])
+    print(f"  {peer} is fastest with: {name}", file=sys.stderr)
+    return run
+
+
+def require_agreement(name: str, theirs: Array, ours: Array, tolerance: float) -> None:
+    difference = np.abs(theirs - ours).max() / np.abs(ours).max()
+    print(f"  {name} differs from proxnet by {difference:.1e}", file=sys.stderr)
+    if not difference <= tolerance:
+        raise SystemExit(f"{name} and proxnet disagree")
+
+
+def race(runners: dict[str, tuple[Runner, int]], rounds: int) -> Laps:
+    """The seconds of one count of each, taking them in turn."""
+    return [
+        {name: run(count)[0] / count for name, (run, count) in runners.items()}
+        for _ in range(rounds)
+    ]
+
+
+def time_extra(case: Case, proxnet: Proxnet, rounds: int) -> Laps:
+    step = case.extra_step()
+    ours = proxnet.runner(f'name = "extra"\nstep = {step}')
+    peers = {
+        "numpy": (fastest("numpy", extra.numpy_forms(case, step), 50), ITERATIONS),
+        "JAX": (fastest("JAX", extra.jax_forms(case, step), 50), ITERATIONS),
+        "tvopt": (fastest("tvopt", extra.tvopt_forms(case, step), 5), 40),
+    }
+    # Far from convergence, so that only the same recursion can agree.
+    _, expected = ours(20)
+    for name, (run, _) in peers.items():
+        require_agreement(name, run(20)[1], expected, 1e-11)
+    return race(peers | {"proxnet": (ours, ITERATIONS)}, rounds)
+
+
+def time_saga(case: Case, proxnet: Proxnet, rounds: int) -> Laps:
+    ours = proxnet.runner('name = "saga"', "solution", case.agents)
+    theirs = saga.scikit_learn(case)
+    # The draws differ, so only the limits can agree.
+    require_agreement("scikit-learn", theirs(2 * EPOCHS)[1], ours(2 * EPOCHS)[1], 1e-6)
+    return race({"scikit-learn": (theirs, EPOCHS), "proxnet": (ours, EPOCHS)}, rounds)
+
+
+def row(work: str, laps: Laps, unit: float) -> str:
+    """Median times, and the median and range over the laps of the ratio to the fastest peer."""
+    times = {name: median(lap[name] for lap in laps) for name in laps[0]}
+    ours = times.pop("proxnet")
+    best = min(times, key=lambda name: times[name])
+    ratios = [lap[best] / lap["proxnet"] for lap in laps]
+    peers = ", ".join(f"{name} {seconds / unit:.0f}" for name, seconds in times.items())
+    speed = f"{median(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f})"
+    return f"| {work} | {ours / unit:.0f} | {peers} | {speed} |"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("proxnet", type=Path, help="a release build of the command")
+    parser.add_argument("--rounds", type=int, default=9, help="the times that each is run")
+    options = parser.parse_args()
+    rows = ["| Work | proxnet | Peers | Speed over the fastest |", "|---|---|---|---|"]
+    with tempfile.TemporaryDirectory() as folder:
+        for loss, shape in EXTRA_CASES:
+            case = Case.draw(loss, shape, ridge=0.01)
+            print(f"EXTRA, {case}", file=sys.stderr)
+            laps = time_extra(case, Proxnet(options.proxnet, Path(folder), case), options.rounds)
+            rows.append(row(f"EXTRA, {case}, µs an iteration", laps, 1e-6))
+        case = Case.draw("logistic", (100_000, 1, 100), ridge=0.01)
+        print(f"SAGA, {case}", file=sys.stderr)
+        laps = time_saga(case, Proxnet(options.proxnet, Path(folder), case), options.rounds)
+        rows.append(row(f"SAGA, {case}, ms an epoch", laps, 1e-3))
+    print("\n".join(rows))
+
+
+if __name__ == "__main__":
+    main()
