@@ -182,3 +182,29 @@ fn errors_in_variables_matches_its_formula_across_panels_and_merges() -> Result<
     assert!((1.0..1.01).contains(&(loss.lipschitz() / hessian.symmetric_eigenvalues().amax())));
     Ok(())
 }
+
+#[test]
+fn fetching_rows_ahead_changes_neither_the_picks_nor_the_iterates() -> Result<(), Error> {
+    let data = Dataset::new(Features::Dense(normal_start(2500, 9, 1)), [1.0, -1.0].repeat(1250))?;
+    let rows =
+        Problem::from_data(RowLoss::Logistic, &data, &data.partition(2500, Split::InOrder)?)?;
+    // Quadratics are not fetched ahead.
+    let plain =
+        Problem::new(vec![Quadratic::new(DMatrix::identity(2, 2), dvector![0.0, 0.0])?; 2500])?;
+    let solver = |problem, start: &[f64]| {
+        PickSolver::new(
+            Saga::new(0.01)?,
+            FiniteSum::new(problem),
+            Sampling::uniform(2500, 1)?,
+            start,
+        )
+    };
+    let (mut drawing, mut told) = (solver(&rows, &[0.0; 9])?, solver(&rows, &[0.0; 9])?);
+    let mut picker = solver(&plain, &[0.0; 2])?;
+    for _ in 0..100 {
+        drawing.step().and(picker.step())?;
+        told.step_with(picker.last_pick().expect("a pick"))?;
+        assert_eq!(drawing.centre(), told.centre());
+    }
+    Ok(())
+}

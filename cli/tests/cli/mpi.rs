@@ -124,6 +124,14 @@ fn the_traffic_is_that_of_the_model() {
         (&json!(8), &json!(8 * 8 * 2 * d))
     );
 
+    for (algorithm, vectors) in [("sgd", 1), ("nestt-g", 4), ("nestt-e", 4)] {
+        let arguments = format!("{arguments} --algorithm {algorithm} --iterations 30");
+        let traffic = &mpirun(3, &runs(), &arguments).json(0)["traffic"];
+        let messages = traffic["messages"].as_u64().expect("a count");
+        assert!((1..=30).contains(&messages), "{algorithm}: {messages}");
+        assert_eq!(traffic["bytes"], messages * 8 * vectors * d, "{algorithm}");
+    }
+
     // Ten more iterations add one test for a stop, and no other collective.
     let collectives = |iterations: u64| {
         let result = mpirun(2, &runs(), &format!("{arguments} --iterations {iterations}")).json(0);

@@ -32,13 +32,17 @@ impl Spread {
         Self { centre: centre(&sorted), least: sorted[0], greatest: sorted[sorted.len() - 1] }
     }
 
-    /// A table cell: the centre above the range.
+    /// A table cell: the centre above the range, if there is any.
     pub fn cell(self) -> Text {
-        Text::plain(format_number(self.centre)) + Text::detail(self.range())
+        let centre = Text::plain(format_number(self.centre));
+        if self.least == self.greatest { centre } else { centre + Text::detail(self.range()) }
     }
 
     /// The extremes in words.
     pub fn range(self) -> String {
+        if self.least == self.greatest {
+            return format_number(self.least);
+        }
         format!("{} to {}", format_number(self.least), format_number(self.greatest))
     }
 

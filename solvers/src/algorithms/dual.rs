@@ -10,7 +10,7 @@ use crate::kernels::entrywise;
 /// f_i(x) + pull'(x − x_i^r) + (w/2) ‖x − x_i^r‖², where pull = p_i^r + β^{r+1} (A'A x^r)_i and
 /// p = A'μ. The dual step (7b) for x^r needs the same messages, so it is taken here, one call late:
 /// an iteration then has one round. `beta` moves from β^r to β^{r+1}; it starts at 0, so μ^0 = 0.
-#[inline]
+#[inline(always)]
 pub(super) fn advance(
     schedule: &Schedule,
     iteration: u64,
@@ -30,7 +30,7 @@ pub(super) fn advance(
 }
 
 /// x −= `step` (`gradient` + `pull`).
-#[inline]
+#[inline(always)]
 pub(super) fn descend(x: &mut [f64], step: f64, gradient: &[f64], pull: &[f64]) {
     entrywise([x], [gradient, pull], move |[x], [gradient, pull]| [x - step * (gradient + pull)]);
 }

@@ -51,7 +51,7 @@ impl Extra {
 }
 
 /// The recursion. `memory` holds W̃ x^{r−1} − α g^{r−1}; starting it at x⁰ gives x¹.
-#[inline]
+#[inline(always)]
 pub(super) fn recur(x: &mut [f64], memory: &mut [f64], mixed: &[f64], step: f64, gradient: &[f64]) {
     entrywise([x, memory], [mixed, gradient], move |[x, memory], [mixed, gradient]| {
         let descent = step * gradient;
@@ -105,7 +105,7 @@ impl Method for Extra {
     fn update(&self, mut turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {
         let d = turn.oracle.dimension();
         let [x, memory, step] = pieces(turn.state, [d, d, 1]);
-        let [mixed, gradient] = pieces(turn.scratch, [d, d]);
+        let [gradient, mixed] = pieces(turn.scratch, [d, d]);
         step[0] = self.step.next(turn.iteration, step[0]);
         let own_step = step[0] * self.factor(turn.oracle.agent());
         turn.inbox.mix(mixed);

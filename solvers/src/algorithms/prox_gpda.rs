@@ -50,7 +50,7 @@ impl Method for ProxGpda {
     fn update(&self, mut turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {
         let d = turn.oracle.dimension();
         let [x, dual, beta] = pieces(turn.state, [d, d, 1]);
-        let [pull, gradient] = pieces(turn.scratch, [d, d]);
+        let [gradient, pull] = pieces(turn.scratch, [d, d]);
         let step =
             1.0 / dual::advance(&self.beta, turn.iteration, &turn.inbox, &mut beta[0], dual, pull);
         turn.oracle.gradient(x, gradient);

@@ -40,7 +40,7 @@ impl Oracle<'_, Problem> {
     }
 
     /// Overwrites `out` with ∇f_i(x).
-    #[inline]
+    #[inline(always)]
     pub fn gradient(&mut self, x: &[f64], out: &mut [f64]) {
         self.loss_gradient(x, out);
         self.problem.add_penalty_gradients(self.agent, x, out);

@@ -55,8 +55,8 @@ pub(super) struct Share {
 
 impl Share {
     pub(super) fn new(agents: Range<usize>, layout: Layout, bundles: Vec<Bundle>) -> Self {
-        // The spare entries keep two threads' scratch off one cache line.
-        let scratch = vec![0.0; layout.scratch + 16];
+        // The spare entries let the scratch have cache lines of its own.
+        let scratch = vec![0.0; layout.scratch + 24];
         let (gradients, cost) = Default::default();
         Self { agents, scratch, bundles, gradients, cost, failure: None }
     }
@@ -71,6 +71,9 @@ impl Share {
     ) {
         let Common { method, layout, block, who, round, .. } = *common;
         let Self { agents, scratch, bundles, gradients, cost, failure } = self;
+        // A gradient is summed fastest at the start of a line.
+        let skipped = scratch.as_ptr().align_offset(64).min(8);
+        let scratch = &mut scratch[skipped..];
         let is_inner = |agent| round.rows.of(agent).0.iter().all(|sender| block.contains(sender));
         let size = if bundles.is_empty() { 1 } else { Bundle::AGENTS };
         let groups = agents.len().div_ceil(size);

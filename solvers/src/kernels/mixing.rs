@@ -114,13 +114,14 @@ pub(crate) fn disagreement(level: Level, senders: Senders<'_>, receiver: usize, 
 }
 
 /// Entries beyond a message's `length` become 0.
+#[inline]
 fn fill(level: Level, sum: impl Sum, length: usize, out: &mut [f64]) {
     let (out, beyond) = out.split_at_mut(length.min(out.len()));
     if !beyond.is_empty() {
         beyond.fill(0.0);
     }
     let Some(last) = out.len().checked_sub(LANES) else {
-        return out.iter_mut().enumerate().for_each(|(j, out)| *out = sum.entry(j));
+        return one_by_one(sum, out);
     };
     dispatch!(level, simd => {
         let mut first = 0;
@@ -138,6 +139,11 @@ fn fill(level: Level, sum: impl Sum, length: usize, out: &mut [f64]) {
             store(simd, &sum, (first, [0, LANES, 2 * LANES, rest]), out);
         }
     });
+}
+
+#[inline(never)]
+fn one_by_one(sum: impl Sum, out: &mut [f64]) {
+    out.iter_mut().enumerate().for_each(|(j, out)| *out = sum.entry(j));
 }
 
 #[inline(always)]

@@ -6,14 +6,19 @@ pub(crate) fn prefetch_line<T: ?Sized>(item: &T) {
     fetch::<true>(std::ptr::from_ref(item).cast());
 }
 
-/// The line this many bytes beyond `item`, whatever is there. It comes only as far as the
-/// second-level cache, which can wait for many more lines at once.
+/// The line this many bytes beyond `item`, whatever is there.
+#[inline(always)]
+pub(super) fn prefetch_beyond<T>(item: &T, bytes: usize) {
+    fetch::<true>(std::ptr::from_ref(item).cast::<i8>().wrapping_add(bytes));
+}
+
+/// The same, but only as far as the second-level cache, which can wait for more lines at once.
 #[inline(always)]
 pub(super) fn stream_beyond<T>(item: &T, bytes: usize) {
     fetch::<false>(std::ptr::from_ref(item).cast::<i8>().wrapping_add(bytes));
 }
 
-/// All of `items`, or their first kilobyte.
+/// All of `items`, or their first kilobyte, as far as the second-level cache.
 #[inline]
 pub(crate) fn prefetch<T: ?Sized>(items: &T) {
     let first = std::ptr::from_ref(items).cast::<i8>();

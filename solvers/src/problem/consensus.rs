@@ -224,14 +224,14 @@ impl Problem {
         self.add_penalty_gradients(agent, x, out);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add_penalty_gradients(&self, agent: usize, x: &[f64], out: &mut [f64]) {
         self.add_penalty_gradient(self.common_penalty.as_deref(), self.share, x, out);
         self.add_penalty_gradient(self.own_penalties[agent].as_deref(), 1.0, x, out);
     }
 
     /// Adds `factor` times the gradient of the smooth part of `penalty`, on the entries that it sees.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add_penalty_gradient(
         &self,
         penalty: Option<&dyn Penalty>,

@@ -123,7 +123,8 @@ impl Results {
         let judged = BATCHES.map(|batches| {
             let history = self.history(arm, batches, 0);
             let [half, late, end] = [2, 3, 4].map(|k| history[(history.len() - 1) * k / 4].centre);
-            let [earlier, later] = [half / late, late / end].map(f64::log10);
+            let [half, late, floored] = [half, late, end].map(|gap| gap.max(SOLVED));
+            let [earlier, later] = [half / late, late / floored].map(f64::log10);
             let met = end <= SOLVED || (later > 0.0 && later >= LINEAR * earlier);
             (
                 met,

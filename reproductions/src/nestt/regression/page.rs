@@ -36,10 +36,15 @@ fn by_agents(first: &str, agents: &[usize]) -> Vec<String> {
         .collect()
 }
 
+/// The first words if there are several trials, and the second if there is one.
+fn by_trials<'a>(results: &Results, several: &'a str, one: &'a str) -> &'a str {
+    if results.0.len() > 1 { several } else { one }
+}
+
 fn with_setting(page: Page, results: &Results) -> Page {
     let eigenvalue = |end: usize| results.spread(|trial| trial.eigenvalues[end]).cell();
     let ratio = results.spread(|trial| trial.cells[1][FIGURE].lipschitz_ratio).cell();
-    let table = Table::new(["Quantity", "Median and range"])
+    let table = Table::new(["Quantity", by_trials(results, "Median and range", "Value")])
         .numeric([1])
         .row([
             Text::markup(
@@ -92,7 +97,11 @@ fn with_figures(mut page: Page, results: &Results) -> Page {
             page = page.figure(
                 format!("{key}-{}", batches.name()),
                 plot,
-                "The median over trials, with a band from the least to the greatest.",
+                by_trials(
+                    results,
+                    "The median over trials, with a band from the least to the greatest.",
+                    "One trial.",
+                ),
             );
         }
     }
@@ -102,17 +111,24 @@ fn with_figures(mut page: Page, results: &Results) -> Page {
 fn with_table_2(page: Page, results: &Results) -> Page {
     let tables = BATCHES.map(|batches| {
         let mut table = Table::new(by_agents("Method", &AGENTS)).numeric(1..).caption(format!(
-            "The last gap with {} batches: the paper's value in bold, then our median above its range.",
-            batches.name()
+            "The last gap with {} batches: the paper's value in bold, then {}.",
+            batches.name(),
+            by_trials(results, "our median above its range", "ours")
         ));
         for &arm in arms_at(0) {
             if let Some(column) = printed::column(arm, batches) {
-                let cells = column.map(|value| Text::markup(format!("**{}**", format_number(value))));
+                let cells =
+                    column.map(|value| Text::markup(format!("**{}**", format_number(value))));
                 let name = if arm == Arm::Saga { "SAGA" } else { arm.name() };
-                table = table.row([Text::markup(format!("**{name}**")) + Text::detail("in the paper")].into_iter().chain(cells));
+                table = table.row(
+                    [Text::markup(format!("**{name}**")) + Text::detail("in the paper")]
+                        .into_iter()
+                        .chain(cells),
+                );
             }
             let cells = (0..AGENTS.len()).map(|index| results.last(arm, batches, index).cell());
-            table = table.row([Text::plain(arm.name()) + Text::detail("ours")].into_iter().chain(cells));
+            table = table
+                .row([Text::plain(arm.name()) + Text::detail("ours")].into_iter().chain(cells));
         }
         table
     });
@@ -127,9 +143,10 @@ fn with_table_1(page: Page, results: &Results) -> Page {
     let header = by_agents("Case and method", &SIZES)
         .into_iter()
         .chain(["Power of N".into(), "In Table 1".into()]);
-    let mut table = Table::new(header)
-        .numeric(1..)
-        .caption("Gradients of single agents, the first pass included: median and range.");
+    let mut table = Table::new(header).numeric(1..).caption(format!(
+        "Gradients of single agents, the first pass included{}.",
+        by_trials(results, ": median and range", "")
+    ));
     let mut plot =
         Plot::new("Gradients to a fixed accuracy", "agents", "gradients").log_x().log_y();
     for (index, case) in CASES.iter().enumerate() {
@@ -148,7 +165,7 @@ fn with_table_1(page: Page, results: &Results) -> Page {
     page.heading("table-1", "Table 1: gradient counts")
         .paragraph(Text::markup(format!(r"The paper gives bounds only, so the problem is ours: $g_i = L_i (u - a_i)^2/2 + {SLOW_CURVATURE} (v - b_i)^2/2$, with $a_i$ and $b_i$ uniform on $[0, 2]$. The constant of the mean is the mean of the $L_i$, which is Table 1's worst case. Case I has all $L_i = 1$; case II has $\sqrt{{N}}$ of them equal to $N$; case III has one equal to $N^2$. NESTT-G follows (2.14), and gradient descent has the step $1/L$. Both start at 0 and stop at the first test that finds a gradient of norm at most {TOLERANCE}.")))
         .table(table)
-        .figure("counts", plot, "The median over trials.")
+        .figure("counts", plot, by_trials(results, "The median over trials.", "One trial."))
 }
 
 fn data(results: &Results) -> Value {

@@ -84,7 +84,7 @@ impl Method for Gpda {
     fn update(&self, mut turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {
         let d = turn.oracle.dimension();
         let [x, dual, beta, rho] = pieces(turn.state, [d, d, 1, 1]);
-        let [pull, gradient] = pieces(turn.scratch, [d, d]);
+        let [gradient, pull] = pieces(turn.scratch, [d, d]);
         // The dual step and pull = A'λ + ρA'Ax are Prox-PDA's, with ρ for its β.
         dual::advance(&self.rho, turn.iteration, &turn.inbox, &mut rho[0], dual, pull);
         beta[0] = self.beta.next(turn.iteration, beta[0]);

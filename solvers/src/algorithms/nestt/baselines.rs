@@ -46,7 +46,7 @@ impl Update for Sgd {
         centre: &mut Centre<'_>,
         pick: usize,
     ) -> Result<(), Error> {
-        let factor = -centre.step / centre.sampling.probabilities()[pick];
+        let factor = -centre.step / centre.sampling.probability(pick);
         centre.agents.gradient(pick, &centre.z, gradient);
         centre.agents.sum.add_packed(pick, factor, gradient, &mut centre.z);
         centre.resolve()

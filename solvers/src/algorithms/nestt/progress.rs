@@ -4,12 +4,13 @@
 //! takes the step just as one process would. Every rank makes the same draws and so knows the route.
 //! An agent's entries stay with its host.
 
+use std::hint::black_box;
+
 use rand::RngExt;
 
 use super::centre::{Centre, Memory, Update};
 use super::scout::Scout;
 use crate::Error;
-use crate::kernels::prefetch_line;
 use crate::random::{ChaCha8Rng, position, seek};
 use crate::ranks::Ranks;
 use crate::run::{Cost, Snapshot};
@@ -81,11 +82,12 @@ impl<'a, M: Update> Progress<'a, M> {
 
     #[inline]
     pub(super) fn draw(&mut self) -> usize {
-        if let Some(scout) = &mut self.scout {
-            let coming = scout.advance(&self.centre.agents.sum);
-            let agents = self.centre.sampling.probabilities().len();
+        let sum = &self.centre.agents.sum;
+        if let Some(coming) = self.scout.as_mut().and_then(|scout| scout.advance(sum)) {
+            // Reading their entries together brings them into the cache.
             self.state.of_agents(&mut |list| {
-                prefetch_line(&list[if list.len() == agents { coming } else { 0 }]);
+                let length = list.len() / sum.problem().agents();
+                black_box(coming.map(|pick| list[pick * length]));
             });
         }
         self.centre.sampling.draw()

@@ -72,7 +72,7 @@ table_method!(
 );
 
 fn saga(table: &mut Table, centre: &mut Centre<'_>, pick: usize) -> Result<(), Error> {
-    let probability = centre.sampling.probabilities()[pick];
+    let probability = centre.sampling.probability(pick);
     table.compare(centre, pick);
     table.descend(centre, pick, probability)
 }
@@ -86,7 +86,7 @@ fn sag(table: &mut Table, centre: &mut Centre<'_>, pick: usize) -> Result<(), Er
 
 /// The first draw: the moved point goes into the scratch, since the second still needs z.
 fn aim(table: &mut Table, centre: &mut Centre<'_>, pick: usize) -> Result<(), Error> {
-    let (sum, p, d) = (centre.agents.sum, centre.sampling.probabilities()[pick], centre.z.len());
+    let (sum, p, d) = (centre.agents.sum, centre.sampling.probability(pick), centre.z.len());
     table.compare(centre, pick);
     centre.scratch[..d].copy_from_slice(&centre.z);
     add_scaled(-centre.step, &table.total, &mut centre.scratch[..d]);

@@ -76,6 +76,12 @@ impl Sampling {
         &self.probabilities
     }
 
+    /// p_i. With many agents, not looking up an equal one saves a wait for memory.
+    #[inline]
+    pub(super) fn probability(&self, agent: usize) -> f64 {
+        self.probabilities[if matches!(self.source, Source::Uniform) { 0 } else { agent }]
+    }
+
     /// Whether the picks are drawn, and not listed.
     pub fn is_random(&self) -> bool {
         !matches!(self.source, Source::Listed { .. })

@@ -1,47 +1,63 @@
 //! Fetching the rows of picks that are yet to come.
 
+use std::hint::black_box;
+
 use super::{FiniteSum, Sampling};
 use crate::kernels::{prefetch, prefetch_line};
 
-/// The picks that pass while one fetch from memory is under way.
-const DELAY: usize = 2;
+/// A fetch from a page that the processor must first look up holds everything up. It can look up
+/// several at once, so each stage is done for this many picks together.
+const BATCH: usize = 8;
+
+/// The picks that pass while a row is under way.
+const DELAY: usize = 4;
 
 /// With fewer agents, their rows stay in the cache anyway.
 const MANY_AGENTS: usize = 2000;
 
-/// With a row for each agent, a step is shorter than the waits for memory that lead to its
-/// row. The scout makes the same draws some way ahead, and starts each fetch once the one before
-/// has arrived. It changes no result.
+/// With a row for each agent, a step is shorter than the waits for memory that lead to its row. The
+/// scout makes the same draws some way ahead, and starts each fetch once the one before has arrived.
+/// It changes no result.
 #[derive(Clone, Debug)]
 pub(super) struct Scout {
     sampling: Sampling,
-    /// The coming picks, the nearest first.
-    ahead: [usize; 4 * DELAY],
+    /// The current batch of picks, and the next three.
+    ahead: [[usize; BATCH]; 4],
+    /// How many of the current batch have been drawn.
+    drawn: usize,
 }
 
 impl Scout {
     pub(super) fn new(sum: &FiniteSum<'_>, sampling: &Sampling) -> Option<Self> {
         (sum.problem().agents() >= MANY_AGENTS && sum.packed_length() == 1).then(|| {
             let mut sampling = sampling.clone();
-            Self { ahead: std::array::from_fn(|_| sampling.draw()), sampling }
+            let ahead = [(); 4].map(|()| [(); BATCH].map(|()| sampling.draw()));
+            Self { sampling, ahead, drawn: 0 }
         })
     }
 
-    /// Follows one draw, and returns the pick that has come into view.
+    /// Follows one draw, and returns the next picks if a batch begins.
     #[inline]
-    pub(super) fn advance(&mut self, sum: &FiniteSum<'_>) -> usize {
-        let (losses, farthest) = (&sum.problem().losses, self.sampling.draw());
-        self.ahead.copy_within(1.., 0);
-        self.ahead[4 * DELAY - 1] = farthest;
-        prefetch_line(&losses[farthest]);
-        prefetch_line(&self.sampling.probabilities()[farthest]);
-        prefetch(&*losses[self.ahead[3 * DELAY - 1]]);
-        if let Some(row) = sum.row(self.ahead[2 * DELAY - 1]) {
+    pub(super) fn advance(&mut self, sum: &FiniteSum<'_>) -> Option<[usize; BATCH]> {
+        if let Some(row) = sum.row(self.ahead.as_flattened()[self.drawn + DELAY]) {
+            row.design.prefetch();
+            prefetch_line(&row.weight);
+        }
+        self.drawn = (self.drawn + 1) % BATCH;
+        (self.drawn == 0).then(|| self.next_batch(sum))
+    }
+
+    fn next_batch(&mut self, sum: &FiniteSum<'_>) -> [usize; BATCH] {
+        let ([_, current, near, far], losses) = (self.ahead, &sum.problem().losses);
+        let farthest = [(); BATCH].map(|()| self.sampling.draw());
+        self.ahead = [current, near, far, farthest];
+        for row in near.map(|pick| sum.row(pick)).into_iter().flatten() {
             row.design.prefetch_ends();
         }
-        if let Some(row) = sum.row(self.ahead[DELAY - 1]) {
-            row.design.prefetch();
-        }
-        farthest
+        far.iter().for_each(|&pick| prefetch(&*losses[pick]));
+        farthest.iter().for_each(|&pick| prefetch_line(&losses[pick]));
+        // A busy processor drops hints, but not loads.
+        black_box(current.map(|pick| self.sampling.probability(pick)));
+        current
     }
 }

@@ -12,7 +12,7 @@ use crate::problem::Problem;
 use crate::run::Solver;
 
 /// x⁺ = prox(x − `step` (∇f_i(x) + `pull`)).
-#[inline]
+#[inline(always)]
 pub(super) fn descend(
     oracle: &mut Oracle<'_>,
     step: f64,
@@ -48,7 +48,7 @@ impl Method for PproxPda {
     fn update(&self, mut turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {
         let d = turn.oracle.dimension();
         let [x, dual, values, degree] = pieces(turn.state, [d, d, PproxValues::LENGTH, 1]);
-        let [pull, gradient] = pieces(turn.scratch, [d, d]);
+        let [gradient, pull] = pieces(turn.scratch, [d, d]);
         let [previous, current] = self.advance(turn.iteration, values)?;
         degree[0] = turn.inbox.degree() as f64;
         turn.inbox.disagreement(pull);

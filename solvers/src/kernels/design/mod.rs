@@ -215,10 +215,10 @@ impl Design {
         entries + 8 * self.rows
     }
 
-    /// Fetches the targets and both ends of long rows, so that their pages are found in good time.
+    /// Fetches the first targets and both ends of long rows, so that their pages are found in good time.
     #[inline]
     pub(crate) fn prefetch_ends(&self) {
-        prefetch(&self.targets[..]);
+        prefetch_line(&self.targets[..]);
         if let Storage::Wide(Wide { vectors, .. }) = &self.storage {
             vectors.first().into_iter().chain(vectors.last()).for_each(prefetch_line);
         }
@@ -227,6 +227,7 @@ impl Design {
     /// Fetches the rows, which will soon be read.
     #[inline]
     pub(crate) fn prefetch(&self) {
+        prefetch_line(&self.targets[..]);
         match &self.storage {
             Storage::Tall(tall) => prefetch(&tall.tiles[..]),
             Storage::Wide(wide) => prefetch(&wide.vectors[..]),
@@ -274,7 +275,7 @@ impl Design {
     pub(crate) fn row_slope(&self, level: Level, loss: RowLoss, margin: f64) -> f64 {
         dispatch!(level, simd => {
             let mut margins = [f64x8::splat(simd, margin)];
-            slopes(simd, (loss, f64x8::splat(simd, 1.0)), &mut margins, &[self.targets[0]]);
+            slopes(simd, (loss, f64x8::splat(simd, 1.0)), &mut margins, &[[self.targets[0][0]; LANES]]);
             margins[0].to_array()[0]
         })
     }

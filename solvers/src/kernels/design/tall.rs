@@ -3,7 +3,7 @@
 use fearless_simd::{Simd, f64x8, prelude::*};
 
 use super::{HEIGHT, LANES, Lanes, Pass, lane_sums, load, padded, tile_of};
-use crate::kernels::prefetch::stream_beyond;
+use crate::kernels::prefetch::prefetch_beyond;
 
 /// Tiles of rows, each by columns. What remains after the whole ones is tiles of 4, 2 and 1 vectors.
 #[derive(Clone, Debug)]
@@ -105,9 +105,9 @@ impl Tall {
                 let mut sums = [zero; LANES];
                 for (j, sum) in sums.iter_mut().enumerate() {
                     if let Some(column) = group.get(j) {
-                        // This tile is in the cache, so the bus is free to fetch the next but one.
+                        // This tile is in the cache, so the bus is free to fetch the next.
                         for entries in column {
-                            stream_beyond(entries, 2 * size_of_val(columns));
+                            prefetch_beyond(entries, size_of_val(columns));
                         }
                         *sum = load(simd, &column[0].0) * weights[0];
                         for k in 1..H {
