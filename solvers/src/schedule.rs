@@ -52,6 +52,11 @@ impl Schedule {
     /// The value for iteration `r`, given the value for r − 1 (ignored at r = 1).
     #[inline]
     pub fn next(&self, r: u64, previous: f64) -> f64 {
+        // Every agent asks in every turn, and the usual answer should not wait for a table of jumps.
+        self.constant().unwrap_or_else(|| self.varying(r, previous))
+    }
+
+    fn varying(&self, r: u64, previous: f64) -> f64 {
         let index = r as f64;
         match *self {
             Self::Constant { value } => value,
@@ -75,6 +80,7 @@ impl Schedule {
     }
 
     /// The value, if the rule is [`Schedule::Constant`].
+    #[inline]
     pub fn constant(&self) -> Option<f64> {
         match *self {
             Self::Constant { value } => Some(value),

@@ -188,7 +188,7 @@ fn fetching_rows_ahead_changes_neither_the_picks_nor_the_iterates() -> Result<()
     let data = Dataset::new(Features::Dense(normal_start(2500, 9, 1)), [1.0, -1.0].repeat(1250))?;
     let rows =
         Problem::from_data(RowLoss::Logistic, &data, &data.partition(2500, Split::InOrder)?)?;
-    // Quadratics are not fetched ahead.
+    // Quadratics have no rows to fetch.
     let plain =
         Problem::new(vec![Quadratic::new(DMatrix::identity(2, 2), dvector![0.0, 0.0])?; 2500])?;
     let solver = |problem, start: &[f64]| {

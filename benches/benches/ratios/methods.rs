@@ -32,8 +32,7 @@ pub fn beside_extra() -> Outcome {
 pub fn threads() -> Outcome {
     heading(&["Agents × rows × features", "Threads used", "EXTRA, µs", "Speed over one thread"]);
     // From far below the size at which threads come in, to just above it.
-    let small =
-        [[6, 10, 3], [20, 50, 10], [20, 250, 10], [20, 300, 10], [30, 5, 140], [200, 10, 10]];
+    let small = [[6, 10, 3], [20, 50, 10], [20, 700, 10], [30, 5, 340], [450, 10, 10]];
     let small = small.map(|shape| (RowLoss::Logistic, shape));
     for (loss, shape @ [agents, _, features]) in CASES.into_iter().chain(small) {
         let (problem, network) = (&problem(loss, shape), &lattice(agents)?);

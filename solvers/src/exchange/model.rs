@@ -5,9 +5,9 @@ use std::ops::Range;
 use crate::kernels::Bundle;
 use crate::ranks::Ranks;
 
-/// Below this much work in an iteration, about 15 µs of it, handing agents to threads costs more
+/// Below this much work in an iteration, about 30 µs of it, handing agents to threads can cost more
 /// than it saves.
-const PARALLEL_WORK: usize = 100_000;
+const PARALLEL_WORK: usize = 250_000;
 
 /// What an agent's turn costs whatever its size, in multiplications.
 pub(crate) const TURN_WORK: usize = 200;

@@ -62,7 +62,7 @@ impl Oracle<'_, Problem> {
     }
 
     /// The agent's nonsmooth terms, h_i.
-    #[inline]
+    #[inline(always)]
     pub fn prox(&self) -> Prox {
         self.problem.local_prox(self.agent)
     }

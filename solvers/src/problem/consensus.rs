@@ -178,7 +178,7 @@ impl Problem {
     }
 
     /// h_i.
-    #[inline]
+    #[inline(always)]
     pub fn local_prox(&self, agent: usize) -> Prox {
         Prox {
             l1_weight: self.share * self.common_l1_weight

@@ -15,7 +15,7 @@ const DELAY: usize = 4;
 /// With fewer agents, their rows stay in the cache anyway.
 const MANY_AGENTS: usize = 2000;
 
-/// With a row for each agent, a step is shorter than the waits for memory that lead to its row. The
+/// With few rows for each agent, a step is shorter than the waits for memory that lead to them. The
 /// scout makes the same draws some way ahead, and starts each fetch once the one before has arrived.
 /// It changes no result.
 #[derive(Clone, Debug)]
@@ -29,7 +29,7 @@ pub(super) struct Scout {
 
 impl Scout {
     pub(super) fn new(sum: &FiniteSum<'_>, sampling: &Sampling) -> Option<Self> {
-        (sum.problem().agents() >= MANY_AGENTS && sum.packed_length() == 1).then(|| {
+        (sum.problem().agents() >= MANY_AGENTS).then(|| {
             let mut sampling = sampling.clone();
             let ahead = [(); 4].map(|()| [(); BATCH].map(|()| sampling.draw()));
             Self { sampling, ahead, drawn: 0 }
@@ -39,9 +39,10 @@ impl Scout {
     /// Follows one draw, and returns the next picks if a batch begins.
     #[inline]
     pub(super) fn advance(&mut self, sum: &FiniteSum<'_>) -> Option<[usize; BATCH]> {
-        if let Some(row) = sum.row(self.ahead.as_flattened()[self.drawn + DELAY]) {
-            row.design.prefetch();
-            prefetch_line(&row.weight);
+        let pick = self.ahead.as_flattened()[self.drawn + DELAY];
+        if let Some(model) = sum.problem().losses[pick].as_linear_model() {
+            model.design.prefetch();
+            prefetch_line(&model.weight);
         }
         self.drawn = (self.drawn + 1) % BATCH;
         (self.drawn == 0).then(|| self.next_batch(sum))
@@ -51,8 +52,8 @@ impl Scout {
         let ([_, current, near, far], losses) = (self.ahead, &sum.problem().losses);
         let farthest = [(); BATCH].map(|()| self.sampling.draw());
         self.ahead = [current, near, far, farthest];
-        for row in near.map(|pick| sum.row(pick)).into_iter().flatten() {
-            row.design.prefetch_ends();
+        for model in near.iter().filter_map(|&pick| losses[pick].as_linear_model()) {
+            model.design.prefetch_ends();
         }
         far.iter().for_each(|&pick| prefetch(&*losses[pick]));
         farthest.iter().for_each(|&pick| prefetch_line(&losses[pick]));

@@ -77,7 +77,7 @@ impl PproxValues {
     }
 
     /// (1 − τ) λ + ρ (Ax − b): the dual step, and the force on x in the primal step.
-    #[inline]
+    #[inline(always)]
     pub(super) fn ascend(self, dual: f64, residual: f64) -> f64 {
         (1.0 - self.tau()) * dual + self.rho * residual
     }
@@ -159,9 +159,10 @@ impl PproxPda {
     }
 
     /// The values that produce iterate `r`, given those of r − 1. It is an error if ργ reaches 1.
-    #[inline]
+    #[inline(always)]
     pub fn values(&self, r: u64, previous: PproxValues) -> Result<PproxValues, Error> {
         let next = |schedule: Schedule, previous: f64| match schedule {
+            Schedule::Constant { value } => value,
             Schedule::Decay { .. } => schedule.next(r, previous),
             _ => schedule.next(r.saturating_add(self.offset), previous),
         };
@@ -182,7 +183,7 @@ impl PproxPda {
     }
 
     /// Moves the values in an agent's state on to iterate `r`, and returns the old and the new.
-    #[inline]
+    #[inline(always)]
     pub(super) fn advance(&self, r: u64, stored: &mut [f64]) -> Result<[PproxValues; 2], Error> {
         let previous = PproxValues::read(stored);
         let current = self.values(r, previous)?;
