@@ -96,6 +96,8 @@ fn with_a_centre(criterion: &mut Criterion, name: &str, shape: [usize; 3]) -> Re
         "sgd": Sgd::new(step)?,
         "proximal-gradient": ProximalGradient::new(ProximalGradient::safe_step(&sum))?,
     }
+    let (iag, in_turn) = (Sag::new(sum.practical_cyclic_step())?, Sampling::cyclic(shape[0])?);
+    steps(group, "iag", || PickSolver::new(iag, sum, in_turn.clone(), &start));
     Ok(())
 }
 

@@ -8,7 +8,7 @@ use super::printed::{AGENTS, FIGURE};
 use crate::Error;
 
 /// The program, the solvers' vectors and the pages.
-const OVERHEAD: f64 = 60e6;
+const OVERHEAD: f64 = 160e6;
 
 /// In bytes: a Gram matrix for each agent, and for each builder one more, X, W and a transpose.
 pub(super) fn needed(size: Size) -> f64 {
