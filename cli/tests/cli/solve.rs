@@ -65,7 +65,7 @@ fn default_tuning_reaches_the_centralised_optimum() {
 #[test]
 fn threads_change_no_bit() {
     let run = |threads: u32| {
-        proxnet(&format!("{WDBC} --agents 200 --iterations 50 --tolerance 0 --threads {threads}"))
+        proxnet(&format!("{WDBC} --agents 400 --iterations 50 --tolerance 0 --threads {threads}"))
             .json(0)
     };
     let (one, three) = (run(1), run(3));
