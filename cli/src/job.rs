@@ -24,8 +24,8 @@ fn launched() -> [usize; 2] {
 
 /// Whether to leave an error that comes before the job starts to rank 0, which has the same one.
 /// This process must then succeed, or the launcher would kill rank 0 before it has printed.
-pub fn is_follower() -> bool {
-    let asks_for_mpi = std::env::args_os().any(|word| word == "mpi" || word == "--backend=mpi");
+pub fn is_follower(words: &[std::ffi::OsString]) -> bool {
+    let asks_for_mpi = words.iter().any(|word| word == "mpi" || word == "--backend=mpi");
     asks_for_mpi && launched()[0] > 0
 }
 

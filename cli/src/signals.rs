@@ -11,7 +11,7 @@ use crate::terminal::{note, print_json};
 const ECHO: Duration = Duration::from_secs(1);
 
 /// Set by the first signal.
-static INTERRUPT: AtomicBool = AtomicBool::new(false);
+pub static INTERRUPT: AtomicBool = AtomicBool::new(false);
 
 /// Whether there is a result so far that a signal should let the work keep.
 static DEFERRED: AtomicBool = AtomicBool::new(false);

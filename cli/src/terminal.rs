@@ -133,15 +133,17 @@ impl Monitor for Terminal {
 }
 
 /// Rows of cells, in aligned columns.
-pub fn columns<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> String {
-    let rows: Vec<[String; N]> =
-        rows.into_iter().map(|row| row.map(|cell| printable(&cell))).collect();
-    let widths: [usize; N] =
-        std::array::from_fn(|j| rows.iter().map(|row| row[j].chars().count()).max().unwrap_or(0));
-    let line = |row: &[String; N]| {
+pub fn columns(rows: impl IntoIterator<Item = impl AsRef<[String]>>) -> String {
+    let rows: Vec<Vec<String>> = rows
+        .into_iter()
+        .map(|row| row.as_ref().iter().map(|cell| printable(cell)).collect())
+        .collect();
+    let width = |j: usize| rows.iter().filter_map(|row| Some(row.get(j)?.chars().count())).max();
+    let widths: Vec<usize> = (0..).map_while(width).collect();
+    let line = |row: &Vec<String>| {
         let cells = row
             .iter()
-            .zip(widths)
+            .zip(&widths)
             .map(|(cell, width)| format!("{cell}{}", " ".repeat(width + 2 - cell.chars().count())));
         format!("{}\n", cells.collect::<String>().trim_end())
     };

@@ -86,10 +86,13 @@ impl Writer<'_> {
             Block::Definitions(entries) => html! {
                 dl { @for (label, text) in entries { dt { (self.text(label)?) } dd { (self.text(text)?) } } }
             },
-            Block::Figure { svg, csv, plot, caption } => html! {
+            Block::Figure { svg, pdf, csv, plot, caption } => html! {
                 figure.plot.narrow[plot.is_narrow] {
                     a href=(self.file_url(svg)) { img src=(self.file_url(svg)) alt=(plot.description()); }
-                    figcaption { (self.text(caption)?) " " a.data href=(self.file_url(csv)) download { "Data (CSV)" } }
+                    figcaption {
+                        (self.text(caption)?) " " a.data href=(self.file_url(csv)) download { "Data (CSV)" }
+                        @if self.site.has_pdf { " " a.data href=(self.file_url(pdf)) { "PDF" } }
+                    }
                 }
             },
             Block::Picture { png, caption, .. } => html! {

@@ -52,7 +52,7 @@ impl Writer<'_> {
                     format!("{}: {}", bold(&self.text(label)), self.text(text))
                 }))
             }
-            Block::Figure { svg, csv, plot, caption } => {
+            Block::Figure { svg, csv, plot, caption, .. } => {
                 let (description, caption) = (escape(&plot.description()), self.line(caption));
                 format!("![{description}]({})\n\n{caption} [Data (CSV)]({})", url(svg), url(csv))
             }

@@ -37,7 +37,7 @@ pub(super) enum Block {
     Table(Table),
     Counts(Vec<(usize, Text, Tone)>),
     Definitions(Vec<(Text, Text)>),
-    Figure { svg: String, csv: String, plot: Plot, caption: Text },
+    Figure { svg: String, pdf: String, csv: String, plot: Plot, caption: Text },
     Picture { png: String, picture: Picture, caption: Text },
     Attachment { path: String, name: String, bytes: Vec<u8>, description: Text },
 }
@@ -70,13 +70,19 @@ impl Page {
         self.blocks.iter().filter_map(path).collect()
     }
 
-    /// The plot of the figure that has this `name`.
-    pub fn plot(&self, name: &str) -> Option<&Plot> {
-        let path = format!("{}/{name}.svg", self.stem);
-        self.blocks.iter().find_map(|block| match block {
-            Block::Figure { svg, plot, .. } if *svg == path => Some(plot),
+    /// Every figure's name and plot, in order.
+    pub fn plots(&self) -> impl Iterator<Item = (&str, &Plot)> {
+        self.blocks.iter().filter_map(|block| match block {
+            Block::Figure { svg, plot, .. } => {
+                Some((&svg[self.stem.len() + 1..svg.len() - ".svg".len()], plot))
+            }
             _ => None,
         })
+    }
+
+    /// The plot of the figure that has this `name`.
+    pub fn plot(&self, name: &str) -> Option<&Plot> {
+        self.plots().find(|figure| figure.0 == name).map(|figure| figure.1)
     }
 
     /// Frames the blocks that `fill` appends. On a wide screen, a figure stands beside what follows it.
@@ -145,8 +151,8 @@ impl Page {
     /// A plot, written to `STEM/NAME.svg`, with a link to its data in `STEM/NAME.csv`.
     pub fn figure(self, name: impl AsRef<str>, plot: Plot, caption: impl Into<Text>) -> Self {
         let base = format!("{}/{}", self.stem, name.as_ref());
-        let (svg, csv) = (format!("{base}.svg"), format!("{base}.csv"));
-        self.with(Block::Figure { svg, csv, plot, caption: caption.into() })
+        let [svg, pdf, csv] = ["svg", "pdf", "csv"].map(|kind| format!("{base}.{kind}"));
+        self.with(Block::Figure { svg, pdf, csv, plot, caption: caption.into() })
     }
 
     /// A picture, written to `STEM/NAME.png`.

@@ -25,6 +25,7 @@ pub struct Site {
     /// Labels with their link targets.
     pub(super) navigation: Vec<(String, String)>,
     pages: Vec<Page>,
+    pub(super) has_pdf: bool,
 }
 
 /// A path relative to the output folder, and the bytes that belong there.
@@ -33,13 +34,23 @@ type OutputFile = (String, Vec<u8>);
 impl Site {
     /// An empty site whose literal `name` heads every page.
     pub fn new(name: impl AsRef<str>) -> Self {
-        Self { name: printable(name.as_ref()), navigation: Vec::new(), pages: Vec::new() }
+        Self {
+            name: printable(name.as_ref()),
+            navigation: Vec::new(),
+            pages: Vec::new(),
+            has_pdf: false,
+        }
     }
 
     /// Adds a page.
     pub fn page(mut self, page: Page) -> Self {
         self.pages.push(page);
         self
+    }
+
+    /// Whether each figure is written as `STEM/NAME.pdf` too.
+    pub fn with_pdf(self, has_pdf: bool) -> Self {
+        Self { has_pdf, ..self }
     }
 
     /// Adds an entry to the navigation bar, with `target` as in [`Text::link`](super::Text::link).
@@ -68,7 +79,7 @@ impl Site {
         for page in &self.pages {
             check_anchors(page)?;
             // Assets go first, so that an interrupted write leaves no page without its figures.
-            files.extend(assets(page)?);
+            files.extend(assets(page, self.has_pdf)?);
             files.push((format!("{}.html", page.stem), html::render(self, page)?.into()));
             files.push((format!("{}.md", page.stem), markdown::render(self, page).into()));
         }
@@ -84,11 +95,12 @@ impl Site {
     }
 }
 
-fn assets(page: &Page) -> Result<Vec<OutputFile>, ReportError> {
+fn assets(page: &Page, has_pdf: bool) -> Result<Vec<OutputFile>, ReportError> {
     let mut files = Vec::new();
     for block in &page.blocks {
         match block {
-            Block::Figure { svg, csv, plot, .. } => {
+            Block::Figure { svg, pdf, csv, plot, .. } => {
+                files.extend(has_pdf.then(|| (pdf.clone(), plot.to_pdf())));
                 files.push((svg.clone(), plot.to_svg().into()));
                 files.push((csv.clone(), plot.to_csv().into()));
             }

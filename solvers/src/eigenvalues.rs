@@ -64,6 +64,27 @@ pub(crate) fn extremes(order: usize, apply: impl Fn(&[f64], &mut [f64])) -> ([f6
     ([values.min(), values.max()], share * (values.max() - values.min()) + rounding)
 }
 
+/// The least and the greatest eigenvalue of a positive definite operator, from Lanczos' method run
+/// until both have settled to about five digits. They are estimates from inside the spectrum.
+pub fn settled_extremes(order: usize, apply: &dyn Fn(&[f64], &mut [f64])) -> [f64; 2] {
+    let (mut recurrence, mut steps, mut earlier) = (Lanczos::new(order), 40, [f64::NAN; 2]);
+    loop {
+        while recurrence.rows.len() < steps && !recurrence.exhausted {
+            recurrence.step(|v, out| apply(v.as_slice(), out.as_mut_slice()));
+        }
+        let extremes = [1.0, -1.0].map(|sign| {
+            let rows =
+                recurrence.rows.iter().map(|&(diagonal, coupling)| (sign * diagonal, coupling));
+            sign * Lanczos { rows: rows.collect(), ..Lanczos::new(1) }.lowest_value()
+        });
+        let has_settled = (0..2).all(|end| (extremes[end] / earlier[end] - 1.0).abs() < 1e-5);
+        if has_settled || recurrence.exhausted || steps > 4 * order {
+            return extremes;
+        }
+        (steps, earlier) = (steps + steps / 2, extremes);
+    }
+}
+
 /// The eigenvalues that `steps` products reveal: all, up to that order. `None` if one overflows.
 fn ritz_values(
     order: usize,

@@ -42,6 +42,19 @@ pub enum Error {
     /// The step is so long that it could leave the constraint set.
     #[error("{0}")]
     InfeasibleStep(String),
+    /// The equations of a typed method have a mistake.
+    #[error("`{key}`, line {line}, column {column}: {cause}")]
+    #[non_exhaustive]
+    Equations {
+        /// `start` or `update`.
+        key: &'static str,
+        /// The line of that text, from 1.
+        line: usize,
+        /// The character of that line, from 1.
+        column: usize,
+        /// What is wrong, and the line with a mark under the place.
+        cause: String,
+    },
     /// No parameters are known that a theorem covers, for this reason.
     #[error("there is no safe tuning, because {0}")]
     NoSafeTuning(String),

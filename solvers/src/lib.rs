@@ -43,6 +43,7 @@ mod schedule;
 pub mod second_order;
 pub mod tuning;
 
+pub use eigenvalues::settled_extremes;
 pub use error::{Error, nearest_name, unknown_name};
 pub use instance::Instance;
 pub use kernels::instruction_set;

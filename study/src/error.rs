@@ -3,7 +3,7 @@
 use std::fmt::{self, Debug, Display};
 use std::path::PathBuf;
 
-use crate::{Compared, Solved};
+use crate::{Compared, Proved, Solved, Swept};
 
 /// An error of a study. A `place` is the file and key, or the option, that the message points at.
 #[derive(Debug, thiserror::Error)]
@@ -53,11 +53,13 @@ pub enum Error {
 pub enum Kept {
     Solved(Box<Solved>),
     Compared(Box<Compared>),
+    Swept(Box<Swept>),
+    Proved(Box<Proved>),
 }
 
 impl Debug for Kept {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if matches!(self, Self::Solved(_)) { "Solved(..)" } else { "Compared(..)" })
+        f.write_str("Kept(..)")
     }
 }
 

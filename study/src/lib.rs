@@ -1,4 +1,4 @@
-//! Solving, comparing and bounding: the library under the `proxnet` command.
+//! Solving, comparing, bounding and proving: the library under the `proxnet` command.
 //!
 //! A [`Study`] takes its problem from a [`Spec`] or from a function, and its algorithms from a
 //! [`Registry`], to which you can add your own. It never prints: notes and progress go to a
@@ -27,19 +27,24 @@ pub mod comparison;
 mod error;
 pub mod files;
 mod monitor;
+mod prove;
 mod registry;
 mod solve;
 pub mod spec;
 mod study;
+mod sweep;
 
 pub use bounds::{Bounds, Range, Yours};
-pub use compare::{CompareOptions, Compared};
+pub use compare::{CompareOptions, Compared, Figures};
 pub use error::{Error, Kept};
 pub use monitor::Monitor;
+pub use prove::{Proof, ProveOptions, Proved, statement};
+pub use proxnet_proofs as proofs;
 pub use proxnet_solvers as solvers;
 pub use proxnet_solvers::Instance;
 pub use registry::{Registry, Started};
 pub use solve::{SolveOptions, Solved};
 pub use spec::{AlgorithmSpec, Spec};
 pub use study::Study;
+pub use sweep::Swept;
 pub use toml;

@@ -60,6 +60,22 @@ impl<'a> Study<'a> {
         self.spec().map_or_else(|| key.into(), |spec| spec.place(key))
     }
 
+    /// The first trial in the stated variables. A spec that gives only constants gets functions with those.
+    pub(crate) fn class_setup(&self) -> Result<Setup, Error> {
+        let Some(spec) = self.spec() else {
+            return self.setup(self.seed, &Ranks::default(), false);
+        };
+        let mut spec = spec.clone();
+        spec.problem.stand_in_if_empty();
+        let study = Self {
+            seed: self.seed,
+            run: self.run.clone(),
+            monitor: self.monitor,
+            ..Self::from_spec(self.registry, spec)
+        };
+        study.setup(self.seed, &Ranks::default(), false)
+    }
+
     /// The trial with this `seed`. A given parameter is for the stated variables, so the caller says
     /// whether a spec that is silent `may_precondition`. Collective.
     pub(crate) fn setup(
@@ -71,6 +87,10 @@ impl<'a> Study<'a> {
         match &self.source {
             Source::Spec(spec) => {
                 let mut spec = Spec::clone(spec);
+                if self.has_sweep() {
+                    self.monitor
+                        .note("only `compare` runs a [sweep], so this takes the spec's own keys");
+                }
                 (spec.seed, spec.run) = (Some(seed), self.run.clone());
                 spec.problem.settle_preconditioning(may_precondition && !spec.links.is_noisy());
                 spec.setup(ranks, self.monitor)

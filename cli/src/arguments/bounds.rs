@@ -8,12 +8,8 @@ use super::{ParameterOptions, ProblemOptions};
 
 #[derive(Args)]
 pub struct BoundsOptions {
-    /// A spec, in place of --data and the options of the problem
-    #[arg(
-        value_name = "SPEC.toml",
-        required_unless_present = "data",
-        conflicts_with = "ProblemOptions"
-    )]
+    /// A spec, in place of --data. The options override its keys
+    #[arg(value_name = "SPEC.toml", required_unless_present = "data")]
     pub spec: Option<PathBuf>,
     /// The algorithm [default: those of the spec, or every one that applies]
     #[arg(long, value_name = "NAME")]

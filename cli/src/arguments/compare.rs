@@ -2,19 +2,14 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Command, Id, value_parser};
+use clap::{Args, value_parser};
 
 use super::ProblemOptions;
 
 #[derive(Args)]
-#[command(mut_arg("split", |split| split.help_heading(None)))]
 pub struct CompareOptions {
-    /// A spec, in place of --data and the options of the problem
-    #[arg(
-        value_name = "SPEC.toml",
-        required_unless_present = "data",
-        conflicts_with_all = options_that_a_spec_replaces()
-    )]
+    /// A spec, in place of --data. The options override its keys
+    #[arg(value_name = "SPEC.toml", required_unless_present = "data")]
     pub spec: Option<PathBuf>,
     /// Names, or labels in the spec, whose entries keep their parameters [default: all the spec's]
     #[arg(long, value_name = "A,B", value_delimiter = ',', required_unless_present = "spec")]
@@ -25,7 +20,7 @@ pub struct CompareOptions {
     /// The seed of the first trial; the others have S + 1, S + 2, ... [default: the spec's, or 1]
     #[arg(long, value_name = "S")]
     pub seed: Option<u64>,
-    /// Tune each algorithm's main parameter by trying N values with equal budgets, on separate trials
+    /// Tune each algorithm's one or two parameters by trying N values of each with equal budgets, on separate trials
     #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(1..=50))]
     pub tune: Option<u8>,
     /// The budget of a tuning run, in gradients for each agent [default: 2000, or the most iterations if fewer]
@@ -40,18 +35,14 @@ pub struct CompareOptions {
     /// The most iterations of a run, or passes for a method that picks one agent at a time [default: the spec's, or 1000000]
     #[arg(long, value_name = "K")]
     pub iterations: Option<u64>,
+    /// Compare for each of these values of a spec's key, such as links.drop=0,0.1; may be repeated
+    #[arg(long, value_name = "KEY=A,B", value_parser = super::parameters::list)]
+    pub sweep: Vec<(String, Vec<proxnet_study::toml::Value>)>,
+    /// The printed width of the figures, whose text stays at 8 points [default: 85, and 175 for small multiples]
+    #[arg(long, value_name = "MM", value_parser = value_parser!(u16).range(50..=500))]
+    pub figure_width: Option<u16>,
     #[command(flatten)]
     pub problem: ProblemOptions,
-}
-
-/// All the options of the problem but `--split`, which overrides the spec's.
-fn options_that_a_spec_replaces() -> Vec<Id> {
-    let options = ProblemOptions::augment_args(Command::new("problem"));
-    options
-        .get_arguments()
-        .map(|option| option.get_id().clone())
-        .filter(|id| id != "split")
-        .collect()
 }
 
 fn accuracy(text: &str) -> Result<f64, &'static str> {

@@ -5,6 +5,7 @@ pub const OVERVIEW: &str = "Examples:
   proxnet verify prox-pda/eq-14 --cases 1000
   proxnet solve --data data/wdbc.csv --loss logistic --standardize --penalty l2:0.01 --graph data/karate.edges
   proxnet compare examples/compare.toml
+  proxnet prove examples/prove.toml
 
 `proxnet COMMAND --help` has more.
 
@@ -32,11 +33,19 @@ pub const SOLVE: &str = "Examples:
 pub const COMPARE: &str = "Examples:
   proxnet compare examples/compare.toml --trials 5 --tune 6
   proxnet compare examples/compare.toml --algorithms extra,diging --split shuffled --seed 7
+  proxnet compare examples/sweep.toml --figures pdf
   proxnet compare --data data/wdbc.csv --loss logistic --standardize --penalty l2:0.1 --algorithms prox-gpda,extra,sonata";
 
 pub const BOUNDS: &str = "Examples:
   proxnet bounds examples/quadratic.toml
   proxnet bounds examples/saddle.toml --json";
+
+pub const PROVE: &str = "Examples:
+  proxnet prove examples/prove.toml --out proofs
+  proxnet prove --check proofs/index/extra-certificate.json
+  proxnet prove --algorithm nids --topology grid --agents 16 --lipschitz 2 --weak-convexity 0.5
+
+Exit status: 0 everything is proved; 1 something is not; 2 bad input.";
 
 pub const LIST: &str = "Examples:
   proxnet list

@@ -5,17 +5,20 @@ mod compare;
 mod examples;
 mod parameters;
 mod problem;
+mod prove;
 mod report;
 mod solve;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, value_parser};
+use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 
 pub use self::bounds::*;
 pub use self::compare::*;
 pub use self::parameters::ParameterOptions;
 pub use self::problem::*;
+pub use self::prove::ProveOptions;
 pub use self::report::*;
 pub use self::solve::*;
 
@@ -27,6 +30,24 @@ pub struct Arguments {
     pub command: Command,
     #[command(flatten)]
     pub common: Common,
+    /// As they were typed, after the program's name.
+    #[arg(skip)]
+    pub words: Vec<OsString>,
+}
+
+impl Arguments {
+    pub fn of(words: Vec<OsString>) -> Result<Self, clap::Error> {
+        let parsed = Self::try_parse_from(&words)?;
+        Ok(Self { words: words.into_iter().skip(1).collect(), ..parsed })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum FigureFormat {
+    /// SVG alone
+    Svg,
+    /// Vector PDF with embedded fonts, beside each SVG
+    Pdf,
 }
 
 #[derive(Args)]
@@ -38,9 +59,12 @@ pub struct Common {
     /// The most threads to use [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
-    /// Where files go [default: reports/latest for reports, reports/latest/compare for compare; solve and bounds write none]
+    /// Where files go [default: reports/latest for reports, reports/latest/compare for compare; solve, bounds and prove write none]
     #[arg(long, global = true, value_name = "DIR")]
     pub out: Option<PathBuf>,
+    /// The format of the figures that are written
+    #[arg(long, global = true, value_enum, value_name = "FORMAT", default_value_t = FigureFormat::Svg)]
+    pub figures: FigureFormat,
 }
 
 #[derive(Subcommand)]
@@ -72,12 +96,15 @@ pub enum Command {
     /// Run one algorithm on a spec or a data file
     #[command(after_help = examples::SOLVE)]
     Solve(Box<SolveOptions>),
-    /// Run several algorithms on the same trials, and plot and tabulate their costs
+    /// Run several algorithms on the same trials, or on each cell of a sweep, and plot and tabulate their costs
     #[command(after_help = examples::COMPARE)]
     Compare(Box<CompareOptions>),
     /// Show the proved parameter ranges of a spec's algorithms beside the measured edge of stability
     #[command(after_help = examples::BOUNDS)]
     Bounds(BoundsOptions),
+    /// Prove that methods converge for all smooth functions, find where they fail, or check a certificate
+    #[command(after_help = examples::PROVE)]
+    Prove(ProveOptions),
     /// List the algorithms, losses, penalties, topologies, claims and experiments
     #[command(after_help = examples::LIST)]
     List,

@@ -17,9 +17,23 @@ pub struct ParameterOptions {
 }
 
 /// A value is read as in a spec, except that a word needs no quotes.
-fn parameter(text: &str) -> Result<(String, Value), &'static str> {
-    let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE, such as beta=10")?;
-    Ok((key.trim().into(), value.trim().parse().unwrap_or_else(|_| value.trim().into())))
+fn value(text: &str) -> Value {
+    text.trim().parse().unwrap_or_else(|_| text.trim().into())
+}
+
+pub(super) fn parameter(text: &str) -> Result<(String, Value), &'static str> {
+    let (key, text) = text.split_once('=').ok_or("expected KEY=VALUE, such as beta=10")?;
+    Ok((key.trim().into(), value(text)))
+}
+
+pub(super) fn list(text: &str) -> Result<(String, Vec<Value>), &'static str> {
+    let (key, text) =
+        text.split_once('=').ok_or("expected KEY=A,B, such as network.agents=10,20")?;
+    let values = match value(&format!("[{text}]")) {
+        Value::Array(values) => values,
+        _ => text.split(',').map(value).collect(),
+    };
+    Ok((key.trim().into(), values))
 }
 
 impl ParameterOptions {

@@ -1,4 +1,4 @@
-//! The options that describe a problem without a spec.
+//! The options that describe a problem, or override a spec.
 
 use std::path::{Path, PathBuf};
 
@@ -7,14 +7,16 @@ use clap::{Args, value_parser};
 use proxnet_study::spec::{
     DecimalMark, LossName, NodeOrderName, PenaltySpec, ProblemSpec, Spec, SplitSpec, Topology,
 };
+use proxnet_study::toml::Value;
+use serde::Serialize;
 
 use crate::exit::Failure;
 
 #[derive(Args)]
-#[command(next_help_heading = "The problem, without a spec")]
+#[command(next_help_heading = "The problem, without a spec or in place of its keys")]
 pub struct ProblemOptions {
     /// A CSV, TSV, LIBSVM or .npy file, gzipped or not
-    #[arg(long, value_name = "FILE", requires = "loss")]
+    #[arg(long, value_name = "FILE")]
     pub data: Option<PathBuf>,
     /// The loss of a row
     #[arg(long, value_enum)]
@@ -25,12 +27,12 @@ pub struct ProblemOptions {
     /// A column to leave out, by name or number from 1; may be repeated
     #[arg(long, value_name = "COLUMN")]
     pub ignore: Vec<String>,
-    /// The number of agents [default: the graph's nodes, or 10]
-    #[arg(long, value_name = "N")]
-    pub agents: Option<usize>,
-    /// The shape of the network [default: ring]
-    #[arg(long, value_enum, value_name = "NAME", conflicts_with = "graph")]
-    pub topology: Option<Topology>,
+    /// The number of agents [default: the graph's nodes, or 10]. With several, compare sweeps over them
+    #[arg(long, value_name = "N", value_delimiter = ',')]
+    pub agents: Vec<usize>,
+    /// The shape of the network [default: ring]. With several, compare sweeps over them
+    #[arg(long, value_enum, value_name = "NAME", value_delimiter = ',', conflicts_with = "graph")]
+    pub topology: Vec<Topology>,
     /// An edge list
     #[arg(long, value_name = "FILE")]
     pub graph: Option<PathBuf>,
@@ -38,10 +40,10 @@ pub struct ProblemOptions {
     #[arg(long)]
     pub directed: bool,
     /// Whether the edge list's first row holds names of columns, where the file leaves it open
-    #[arg(long, value_name = "yes|no", requires = "graph", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
     pub graph_header: Option<bool>,
     /// How the edge list's nodes become agents 0, 1, ... [default: sorted]
-    #[arg(long, value_enum, value_name = "ORDER", requires = "graph")]
+    #[arg(long, value_enum, value_name = "ORDER")]
     pub node_order: Option<NodeOrderName>,
     /// A penalty, such as l2:0.01
     #[arg(long, value_name = "KIND:WEIGHT")]
@@ -76,30 +78,80 @@ pub struct ProblemOptions {
     /// The first index of a LIBSVM file [default: 0 if the file uses it, else 1]
     #[arg(long, value_name = "0|1", value_parser = value_parser!(u8).range(0..=1))]
     pub index_base: Option<u8>,
+    /// Any other key of a spec, such as links.drop=0.1; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = super::parameters::parameter)]
+    pub set: Vec<(String, Value)>,
 }
 
 impl ProblemOptions {
-    /// The spec in `file` with any other split, or else that which the options describe.
+    /// The spec in `file`, or else that of `--data` and `--loss`, with the options in place of its keys.
     pub fn spec(self, file: Option<&Path>) -> Result<Spec, Failure> {
-        if let Some(file) = file {
-            let mut spec = Spec::read(file)?;
-            spec.problem.split = self.split.or(spec.problem.split.take());
-            return Ok(spec);
-        }
-        let (Some(data), Some(loss)) = (self.data, self.loss) else {
-            return Err(Failure::input("give a spec, or --data and --loss"));
+        let has_list = self.agents.len() > 1 || self.topology.len() > 1;
+        let refusal =
+            || Failure::input("only `compare` takes several values of --agents or --topology");
+        if has_list { Err(refusal()) } else { self.swept_spec(file) }
+    }
+
+    /// The same, where an option may list values to sweep over.
+    pub fn swept_spec(self, file: Option<&Path>) -> Result<Spec, Failure> {
+        let spec = match (file, &self.data, self.loss) {
+            (Some(file), ..) => Spec::read(file)?,
+            (_, Some(data), Some(loss)) => Spec::new(ProblemSpec::of_table(loss, data.clone())),
+            _ => return Err(Failure::input("give a spec, or --data and --loss")),
         };
-        let mut spec = Spec::new(ProblemSpec::of_table(loss, data, self.target, self.ignore));
-        let Spec { problem, network, .. } = &mut spec;
-        (problem.standardize, problem.intercept) = (self.standardize, self.intercept);
-        (problem.split, problem.penalty, problem.decimal) =
-            (self.split, self.penalty, self.decimal);
-        (problem.header, problem.index_base) = (self.header, self.index_base);
-        (problem.precondition, problem.test) = (self.precondition, self.test);
-        (problem.delta, problem.hidden) = (self.delta, self.hidden);
-        (network.agents, network.topology, network.file) = (self.agents, self.topology, self.graph);
-        (network.directed, network.header) = (self.directed, self.graph_header);
-        network.node_order = self.node_order;
+        self.applied_to(spec, file.is_some())
+    }
+
+    /// The files that a spec names are relative to it if it `is_from_file`, and those of options never are.
+    pub fn applied_to(self, mut spec: Spec, is_from_file: bool) -> Result<Spec, Failure> {
+        let path = |file: Option<PathBuf>| {
+            file.map(|it| if is_from_file { std::path::absolute(&it).unwrap_or(it) } else { it })
+        };
+        let (data, test, graph) =
+            (path(self.data).filter(|_| is_from_file), path(self.test), path(self.graph));
+        let flag = |is_given: bool| is_given.then_some(true);
+        let keys = [
+            ("problem.data", value(data)?),
+            ("problem.loss", value(self.loss.filter(|_| is_from_file))?),
+            ("problem.target", value(self.target)?),
+            ("problem.ignore", value(Some(self.ignore).filter(|columns| !columns.is_empty()))?),
+            ("problem.standardize", value(flag(self.standardize))?),
+            ("problem.intercept", value(flag(self.intercept))?),
+            ("problem.split", value(self.split)?),
+            ("problem.penalty", value(self.penalty)?),
+            ("problem.decimal", value(self.decimal)?),
+            ("problem.header", value(self.header)?),
+            ("problem.index_base", value(self.index_base)?),
+            ("problem.precondition", value(self.precondition)?),
+            ("problem.test", value(test)?),
+            ("problem.delta", value(self.delta)?),
+            ("problem.hidden", value(self.hidden)?),
+            ("network.file", value(graph)?),
+            ("network.directed", value(flag(self.directed))?),
+            ("network.header", value(self.graph_header)?),
+            ("network.node_order", value(self.node_order)?),
+        ];
+        let topologies = self.topology.into_iter().filter_map(|it| value(Some(it)).transpose());
+        let agents = self
+            .agents
+            .into_iter()
+            .map(|count| Value::Integer(count.try_into().unwrap_or(i64::MAX)));
+        for (key, mut values) in [
+            ("network.topology", topologies.collect::<Result<Vec<_>, _>>()?),
+            ("network.agents", agents.collect()),
+        ] {
+            match values.len() {
+                0 => {}
+                1 => spec.set(key, values.remove(0))?,
+                _ => spec.sweep_over(key, values),
+            }
+        }
+        let given = keys.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?)));
+        given.chain(self.set).try_for_each(|(key, value)| spec.set(&key, value))?;
         Ok(spec)
     }
+}
+
+fn value(option: Option<impl Serialize>) -> Result<Option<Value>, Failure> {
+    option.map(Value::try_from).transpose().map_err(Failure::input)
 }

@@ -17,12 +17,8 @@ pub enum Backend {
 
 #[derive(Args)]
 pub struct SolveOptions {
-    /// A spec, in place of --data and the options of the problem
-    #[arg(
-        value_name = "SPEC.toml",
-        required_unless_present = "data",
-        conflicts_with = "ProblemOptions"
-    )]
+    /// A spec, in place of --data. The options override its keys
+    #[arg(value_name = "SPEC.toml", required_unless_present = "data")]
     pub spec: Option<PathBuf>,
     /// The algorithm, or which of the spec's to run [default: one that suits the problem]
     #[arg(long, value_name = "NAME")]

@@ -69,6 +69,7 @@ fn table(ranges: &[Range]) -> String {
         "parameter",
         "as printed",
         "proved",
+        "certified",
         "auto",
         "measured edge",
         "best measured",
@@ -97,6 +98,7 @@ fn table(ranges: &[Range]) -> String {
             range.parameter.into(),
             side(printed),
             side(proved),
+            range.certified.map_or("-".into(), |value| value.to_string()),
             format_number(range.auto),
             side(range.measured_edge.map(format_number)),
             best,
@@ -108,5 +110,10 @@ fn table(ranges: &[Range]) -> String {
 
 fn verdict(yours: &Yours) -> String {
     let value = if yours.value.is_number() { yours.value.to_string() } else { "as given".into() };
-    format!("{value}: {}", if yours.covered { "covered" } else { "not covered" })
+    let verdict = match (yours.covered, yours.certified) {
+        (true, _) => "covered",
+        (_, true) => "not covered by a theorem, but certified",
+        _ => "not covered",
+    };
+    format!("{value}: {verdict}")
 }

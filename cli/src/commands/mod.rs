@@ -3,6 +3,7 @@
 mod bounds;
 mod compare;
 mod list;
+mod prove;
 mod report;
 mod solve;
 mod verify;
@@ -14,7 +15,7 @@ use proxnet_study::Spec;
 use proxnet_study::files::{Folder, IfBusy, Lock, json_file};
 use serde_json::Value;
 
-use crate::arguments::{Arguments, Command};
+use crate::arguments::{Arguments, Command, FigureFormat};
 use crate::exit::{Exit, Failure};
 
 /// A command's result, in both forms.
@@ -39,13 +40,14 @@ impl Output {
 pub struct Destination<'a> {
     path: &'a Path,
     if_busy: IfBusy,
+    has_pdf: bool,
 }
 
 impl<'a> Destination<'a> {
     /// Two runs that were given one folder are a mistake, but those that were given none take turns.
-    fn new(out: Option<&'a Path>, default: &'a str) -> Self {
+    fn new(out: Option<&'a Path>, default: &'a str, has_pdf: bool) -> Self {
         let if_busy = if out.is_some() { IfBusy::Refuse } else { IfBusy::Wait };
-        Self { path: out.unwrap_or(default.as_ref()), if_busy }
+        Self { path: out.unwrap_or(default.as_ref()), if_busy, has_pdf }
     }
 }
 
@@ -61,9 +63,12 @@ fn saving_json(
     Ok(output.followed_by(failure))
 }
 
-pub fn run(Arguments { command, common }: Arguments, ranks: &Ranks) -> Result<Output, Failure> {
-    let out = common.out.as_deref();
-    let reports = Destination::new(out, "reports/latest");
+pub fn run(
+    Arguments { command, common, words }: Arguments,
+    ranks: &Ranks,
+) -> Result<Output, Failure> {
+    let (out, has_pdf) = (common.out.as_deref(), common.figures == FigureFormat::Pdf);
+    let reports = Destination::new(out, "reports/latest", has_pdf);
     match command {
         Command::Report { checks, experiments, seed } => {
             report::run(Some((&[], checks)), Some((&[], experiments)), seed.seed, reports)
@@ -72,11 +77,12 @@ pub fn run(Arguments { command, common }: Arguments, ranks: &Ranks) -> Result<Ou
         Command::Reproduce { ids, experiments, seed } => {
             report::run(None, Some((&ids, experiments)), seed.seed, reports)
         }
-        Command::Solve(options) => solve::run(*options, out, ranks),
+        Command::Solve(options) => solve::run(*options, (out, has_pdf), ranks),
         Command::Compare(options) => {
-            compare::run(*options, Destination::new(out, "reports/latest/compare"))
+            compare::run(*options, Destination::new(out, "reports/latest/compare", has_pdf), &words)
         }
         Command::Bounds(options) => bounds::run(options, out),
+        Command::Prove(options) => prove::run(options, out),
         Command::List => saving_json((out, "list.json"), &[], || Ok(list::run())),
     }
 }
@@ -88,6 +94,12 @@ fn override_run(
     tolerance: Option<f64>,
     iterations: Option<u64>,
 ) {
+    let given = [
+        ("seed", seed.is_some()),
+        ("run.tolerance", tolerance.is_some()),
+        ("run.iterations", iterations.is_some()),
+    ];
+    given.into_iter().filter(|it| it.1).for_each(|(key, _)| spec.fix(key));
     (spec.seed, spec.run.tolerance) = (seed.or(spec.seed), tolerance.unwrap_or(spec.run.tolerance));
     iterations.into_iter().for_each(|iterations| spec.run.set_iterations(iterations));
 }

@@ -27,7 +27,7 @@ pub fn run(
     verify: Option<(&[String], CheckOptions)>,
     reproduce: Option<(&[String], ExperimentOptions)>,
     seed: u64,
-    Destination { path: out, if_busy }: Destination<'_>,
+    Destination { path: out, if_busy, has_pdf }: Destination<'_>,
 ) -> Result<Output, Failure> {
     let claims = verify.map(|(ids, options)| {
         select("claim", proxnet_theory::claims(), |claim| &claim.id, ids)
@@ -67,7 +67,9 @@ pub fn run(
     }
     // What finished before an interrupt is still written.
     if verification.is_some() || !reproductions.is_empty() {
-        let files = report_site(verification.as_ref(), &reproductions, practice.as_ref()).files();
+        let files = report_site(verification.as_ref(), &reproductions, practice.as_ref())
+            .with_pdf(has_pdf)
+            .files();
         match files.map_err(Failure::from).and_then(|files| folder.save(&files)) {
             Ok(saved) => note(format_args!("wrote {}{saved}", out.join("index.html").display())),
             Err(unsaved) => return Ok(output.followed_by(Some(unsaved))),
@@ -97,7 +99,7 @@ fn stems(claims: Option<&[Claim]>, experiments: Option<&[String]>) -> Result<Vec
     if let Some(ids) = experiments {
         let all = proxnet_reproductions::experiments().iter().map(|it| String::from(it.id));
         stems.extend(select("experiment", all.collect(), String::as_str, ids)?);
-        stems.extend(claims.map(|_| "practice".into()));
+        stems.extend(claims.into_iter().flat_map(|_| ["practice".into(), "proofs".into()]));
     }
     stems.sort();
     stems.dedup();

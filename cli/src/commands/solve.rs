@@ -17,7 +17,11 @@ use crate::terminal::{Terminal, columns};
 const MAX_PRINTED_ENTRIES: usize = 40;
 
 /// Every rank runs this.
-pub fn run(given: SolveOptions, out: Option<&Path>, ranks: &Ranks) -> Result<Output, Failure> {
+pub fn run(
+    given: SolveOptions,
+    (out, pdf): (Option<&Path>, bool),
+    ranks: &Ranks,
+) -> Result<Output, Failure> {
     let mut spec =
         ranks.agree(given.problem.spec(given.spec.as_deref())).map_err(Failure::Input)?;
     override_run(&mut spec, given.seed, given.tolerance, given.iterations);
@@ -29,7 +33,7 @@ pub fn run(given: SolveOptions, out: Option<&Path>, ranks: &Ranks) -> Result<Out
     (options.algorithm, options.certify) = (given.algorithm, given.certify);
     (options.out, options.ranks) = (out.map(Into::into), ranks.clone());
     (options.checkpoint, options.resume) = (saving.checkpoint, saving.resume);
-    options.checkpoint_every = saving.checkpoint_every;
+    (options.checkpoint_every, options.pdf) = (saving.checkpoint_every, pdf);
     let (solved, failure) = match study.solve(&options) {
         Err(Failure::AfterResult { cause, result: Kept::Solved(kept), .. }) => {
             (*kept, Some(*cause))

@@ -1,6 +1,7 @@
 //! `proxnet verify`.
 
 use std::path::Path;
+use std::sync::atomic::Ordering;
 
 use proxnet_reproductions::Verification;
 use proxnet_solvers::nearest_name;
@@ -11,6 +12,7 @@ use serde_json::json;
 use super::{Destination, Output, report};
 use crate::arguments::{CheckOptions, VerifyOptions};
 use crate::exit::{Exit, Failure};
+use crate::signals::INTERRUPT;
 use crate::terminal::{columns, note, progress_bar};
 
 pub fn run(options: VerifyOptions, out: Destination<'_>) -> Result<Output, Failure> {
@@ -30,13 +32,12 @@ pub fn check(
 ) -> Result<Verification, Failure> {
     let cases = options.cases;
     let bar = progress_bar("claims", claims.len() as u64);
-    let reports: Vec<_> = claims
-        .par_iter()
-        .with_max_len(1)
-        .map(|claim| claim.check(cases, seed))
-        .inspect(|_| bar.inc(1))
-        .collect();
+    let check =
+        |claim: &Claim| (!INTERRUPT.load(Ordering::Relaxed)).then(|| claim.check(cases, seed));
+    let reports: Option<Vec<_>> =
+        claims.par_iter().with_max_len(1).map(check).inspect(|_| bar.inc(1)).collect();
     drop(bar);
+    let reports = reports.ok_or(Failure::Interrupted)?;
     output.text += &claims_table(&claims, &reports);
     output.text += &corrections_list(&claims, &reports);
     output.json["claims"] = json!(reports);

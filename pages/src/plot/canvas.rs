@@ -1,21 +1,18 @@
-//! Drawing with plotters, plus what its SVG backend lacks: fractional positions, dashes, clipping.
+//! The shapes of a figure, which become SVG or PDF.
 
-use plotters::{
-    coord::Shift,
-    prelude::*,
-    style::text_anchor::{HPos, Pos, VPos},
-};
+use plotters::style::{RGBColor, text_anchor::HPos};
 
 use super::style::{Mark, Style};
 
 /// A position in pixels, from the top left.
 pub(super) type Point = (f64, f64);
 
-/// Plotters rounds to whole units, which makes curves jagged, so a pixel is ten of them.
-const UNITS_PER_PIXEL: f64 = 10.0;
-/// Plotters divides font sizes by this when it writes SVG.
-const FONT_CORRECTION: f64 = 1.24;
-const FONT_FAMILY: &str = "Helvetica, Arial, Liberation Sans, sans-serif";
+/// At this scale the labels, of 14 pixels, are 8 points.
+pub(super) const PIXELS_PER_MILLIMETRE: f64 = 420.0 / 85.0;
+
+pub(super) const CIRCLE_RADIUS: f64 = 4.0;
+pub(super) const MARK_STROKE: f64 = 1.6;
+pub(super) const BAND_OPACITY: f64 = 0.15;
 
 #[derive(Clone, Copy)]
 pub(super) struct Font {
@@ -57,45 +54,58 @@ impl Font {
     }
 }
 
-/// The elements of an SVG document whose height is not yet known.
+pub(super) enum Shape {
+    /// With its width.
+    Line(Vec<Point>, RGBColor, f64),
+    /// Many separate strokes, one pixel wide.
+    Strokes(Vec<[Point; 2]>, RGBColor),
+    Polygon(Vec<Point>, RGBColor),
+    /// A translucent polygon.
+    Band(Vec<Point>, RGBColor),
+    /// With whether it is filled.
+    Circle(Point, RGBColor, bool),
+    /// It is centred vertically on its point.
+    Text(String, Point, Font, HPos),
+    Group(Effect, Vec<Shape>),
+}
+
+pub(super) enum Effect {
+    Dashed(&'static [f64]),
+    /// A quarter turn to the left about this point.
+    Upright(Point),
+    /// Only what lies between two heights shows.
+    Clipped([f64; 2]),
+    Shifted(Point),
+}
+
+/// A whole figure.
+pub(super) struct Drawing {
+    pub width: f64,
+    pub height: f64,
+    pub description: String,
+    pub shapes: Vec<Shape>,
+}
+
+/// The shapes of a figure whose height is not yet known.
+#[derive(Default)]
 pub(super) struct Canvas {
-    width: f64,
-    elements: String,
+    pub shapes: Vec<Shape>,
 }
 
 impl Canvas {
-    pub fn new(width: f64) -> Self {
-        Self { width, elements: String::new() }
-    }
-
     pub fn line(&mut self, points: &[Point], colour: RGBColor, width: f64) {
-        let stroke = colour.stroke_width(units(width) as u32);
-        self.draw(|area| area.draw(&PathElement::new(path(points), stroke)));
+        self.shapes.push(Shape::Line(points.into(), colour, width));
     }
 
     /// A line in the colour and dashes of a series.
     pub fn curve(&mut self, points: &[Point], style: Style) {
-        let dashes: Vec<_> = style.dashes.iter().map(|&length| units(length).to_string()).collect();
-        let dashes = if dashes.is_empty() { "none".into() } else { dashes.join(" ") };
-        self.group(&format!(r#"stroke-dasharray="{dashes}""#), |canvas| {
-            canvas.line(points, style.colour, 2.0)
+        self.group(Effect::Dashed(style.dashes), |canvas| {
+            canvas.line(points, style.colour, style.width)
         });
     }
 
-    /// Many separate strokes as one element, which keeps the file small.
-    pub fn strokes(
-        &mut self,
-        strokes: impl Iterator<Item = [Point; 2]>,
-        RGBColor(r, g, b): RGBColor,
-    ) {
-        let stroke = |[from, to]: [Point; 2]| {
-            format!("M{} {} {} {}", units(from.0), units(from.1), units(to.0), units(to.1))
-        };
-        self.elements += &format!(
-            "<path fill=\"none\" stroke=\"#{r:02X}{g:02X}{b:02X}\" stroke-width=\"{}\" d=\"{}\"/>\n",
-            units(1.0),
-            strokes.map(stroke).collect::<String>()
-        );
+    pub fn strokes(&mut self, strokes: impl Iterator<Item = [Point; 2]>, colour: RGBColor) {
+        self.shapes.push(Shape::Strokes(strokes.collect(), colour));
     }
 
     /// An arrowhead halfway along `line`, unless that is too short to carry one.
@@ -116,14 +126,14 @@ impl Canvas {
                         y + (remaining + along) * dy + across * dx,
                     )
                 });
-                return self.draw(|area| area.draw(&Polygon::new(path(&corners), colour)));
+                return self.shapes.push(Shape::Polygon(corners.into(), colour));
             }
             remaining -= length;
         }
     }
 
     pub fn band(&mut self, outline: &[Point], colour: RGBColor) {
-        self.draw(|area| area.draw(&Polygon::new(path(outline), colour.mix(0.15))));
+        self.shapes.push(Shape::Band(outline.into(), colour));
     }
 
     pub fn mark(&mut self, mark: Mark, (x, y): Point, colour: RGBColor) {
@@ -131,87 +141,39 @@ impl Canvas {
             |offsets: &[Point]| offsets.iter().map(|(dx, dy)| (x + dx, y + dy)).collect::<Vec<_>>();
         let corners: &[Point] = match mark {
             Mark::Circle | Mark::Dot => {
-                let style = ShapeStyle {
-                    filled: mark == Mark::Dot,
-                    ..colour.stroke_width(units(1.6) as u32)
-                };
-                return self
-                    .draw(|area| area.draw(&Circle::new((units(x), units(y)), units(4.0), style)));
+                return self.shapes.push(Shape::Circle((x, y), colour, mark == Mark::Dot));
+            }
+            Mark::Plus => {
+                self.line(&around(&[(-5.5, 0.0), (5.5, 0.0)]), colour, MARK_STROKE);
+                return self.line(&around(&[(0.0, -5.5), (0.0, 5.5)]), colour, MARK_STROKE);
             }
             Mark::Diverged => {
                 self.line(&around(&[(-5.0, -5.0), (5.0, 5.0)]), colour, 2.6);
                 return self.line(&around(&[(-5.0, 5.0), (5.0, -5.0)]), colour, 2.6);
             }
-            Mark::Square => &[(-3.6, -3.6), (3.6, -3.6), (3.6, 3.6), (-3.6, 3.6)],
-            Mark::Diamond => &[(0.0, -5.0), (5.0, 0.0), (0.0, 5.0), (-5.0, 0.0)],
+            Mark::Square | Mark::FullSquare => {
+                &[(-3.6, -3.6), (3.6, -3.6), (3.6, 3.6), (-3.6, 3.6)]
+            }
+            Mark::Diamond | Mark::FullDiamond => {
+                &[(0.0, -5.0), (5.0, 0.0), (0.0, 5.0), (-5.0, 0.0)]
+            }
             Mark::SomeDiverged => &[(0.0, -5.0), (5.0, 4.0), (-5.0, 4.0)],
             Mark::NotPositive => &[(0.0, 5.0), (5.0, -4.0), (-5.0, -4.0)],
         };
-        self.line(&around(&[corners, &corners[..2]].concat()), colour, 1.6);
+        if matches!(mark, Mark::FullSquare | Mark::FullDiamond) {
+            self.shapes.push(Shape::Polygon(around(corners), colour));
+        }
+        self.line(&around(&[corners, &corners[..2]].concat()), colour, MARK_STROKE);
     }
 
-    /// Text centred vertically on `at`.
-    pub fn text(&mut self, text: &str, (x, y): Point, font: Font, align: HPos) {
-        let weight = if font.bold { FontStyle::Bold } else { FontStyle::Normal };
-        let size = font.size * UNITS_PER_PIXEL * FONT_CORRECTION;
-        let style = FontDesc::new(FontFamily::Name(FONT_FAMILY), size, weight)
-            .color(&font.colour)
-            .pos(Pos::new(align, VPos::Center));
-        self.draw(|area| area.draw_text(text, &style, (units(x), units(y))));
+    pub fn text(&mut self, text: &str, at: Point, font: Font, align: HPos) {
+        self.shapes.push(Shape::Text(text.into(), at, font, align));
     }
 
-    /// Turns what `contents` draws a quarter to the left about `centre`.
-    pub fn upright(&mut self, (x, y): Point, contents: impl FnOnce(&mut Self)) {
-        self.group(&format!(r#"transform="rotate(-90 {} {})""#, units(x), units(y)), contents);
+    pub fn group<T>(&mut self, effect: Effect, contents: impl FnOnce(&mut Self) -> T) -> T {
+        let mut inner = Self::default();
+        let result = contents(&mut inner);
+        self.shapes.push(Shape::Group(effect, inner.shapes));
+        result
     }
-
-    /// Shows only the part of `contents` between the heights `top` and `bottom`.
-    pub fn clipped(&mut self, top: f64, bottom: f64, contents: impl FnOnce(&mut Self)) {
-        let (y, width, height) = (units(top), units(self.width), units(bottom - top));
-        self.elements += &format!(
-            "<clipPath id=\"data\"><rect y=\"{y}\" width=\"{width}\" height=\"{height}\"/></clipPath>\n"
-        );
-        self.group(r#"clip-path="url(#data)""#, contents);
-    }
-
-    pub fn finish(self, height: f64, description: &str) -> String {
-        let height = height.ceil();
-        let document = maud::html! {
-            svg xmlns="http://www.w3.org/2000/svg" width=(self.width) height=(height)
-                viewBox={ "0 0 " (units(self.width)) " " (units(height)) } role="img" stroke-linejoin="round" {
-                title { (description) }
-                rect width="100%" height="100%" fill="#FFFFFF" {}
-                "\n" (maud::PreEscaped(self.elements))
-            }
-            "\n"
-        };
-        document.into_string()
-    }
-
-    fn group(&mut self, attributes: &str, contents: impl FnOnce(&mut Self)) {
-        self.elements += &format!("<g {attributes}>\n");
-        contents(self);
-        self.elements += "</g>\n";
-    }
-
-    /// Keeps what plotters draws, without the root element that it puts on the first and last line.
-    fn draw<E: std::fmt::Debug>(
-        &mut self,
-        element: impl FnOnce(&DrawingArea<SVGBackend, Shift>) -> Result<(), E>,
-    ) {
-        let mut document = String::new();
-        let unbounded = (i32::MAX as u32, i32::MAX as u32);
-        element(&SVGBackend::with_string(&mut document, unbounded).into_drawing_area())
-            .expect("drawing into a string cannot fail");
-        let (_, elements) = document.split_once('\n').unwrap_or_default();
-        self.elements += elements.trim_end_matches("</svg>\n");
-    }
-}
-
-fn units(pixels: f64) -> i32 {
-    (pixels * UNITS_PER_PIXEL).round() as i32
-}
-
-fn path(points: &[Point]) -> Vec<(i32, i32)> {
-    points.iter().map(|&(x, y)| (units(x), units(y))).collect()
 }

@@ -5,7 +5,7 @@ use plotters::style::text_anchor::HPos;
 use super::{
     Contours, Plot,
     axis::{Axis, Tick},
-    canvas::{Canvas, Font, Point},
+    canvas::{Canvas, Drawing, Effect, Font, Point},
     legend,
     style::{CONTOUR, GRID, INK, MUTED, Mark},
     trace::{Trace, thinned},
@@ -19,54 +19,143 @@ const MARGIN: f64 = 10.0;
 const LINE_HEIGHT: f64 = 19.0;
 const TICK_LENGTH: f64 = 4.0;
 
-/// The width of the document and the height of its data area.
-fn size(plot: &Plot) -> (f64, f64) {
-    if plot.is_narrow { (420.0, 250.0) } else { (640.0, 290.0) }
+/// The most markers along a line. One with more points than that gets fewer, evenly spaced.
+const MAX_MARKERS: usize = 12;
+const SPACED_MARKERS: usize = 5;
+
+const UNLIMITED: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
+
+/// The room of one pair of axes.
+#[derive(Clone, Copy)]
+struct Size {
+    width: f64,
+    data_height: f64,
+    title: Font,
+    title_lines: usize,
+    /// The widest of any panel.
+    y_limits: (f64, f64),
 }
 
-pub(super) fn draw(plot: &Plot) -> String {
-    let (width, data_height) = size(plot);
-    let traces: Vec<_> = plot
-        .series
+impl Size {
+    fn title_of(self, plot: &Plot) -> Vec<String> {
+        self.title.wrap(&plot.title, self.width - if self.title.bold { 120.0 } else { 70.0 })
+    }
+}
+
+pub(super) fn draw(plot: &Plot) -> Drawing {
+    let (panels, columns) =
+        plot.panels.as_ref().map_or((std::slice::from_ref(plot), 1), |it| (&it.0[..], it.1));
+    let usual = if columns > 1 {
+        864.0
+    } else if plot.is_narrow {
+        420.0
+    } else {
+        640.0
+    };
+    let width = plot.width.unwrap_or(usual);
+    let data_height = match (plot.width, columns) {
+        (None, 1) => {
+            if plot.is_narrow {
+                250.0
+            } else {
+                290.0
+            }
+        }
+        _ => (0.6 * width / columns as f64).round().clamp(130.0, 320.0),
+    };
+    let title = if plot.panels.is_some() { LABEL } else { TITLE };
+    let limits = panels
         .iter()
-        .enumerate()
-        .map(|(position, series)| Trace::new(plot, series, position))
-        .collect();
-    let mut canvas = Canvas::new(width);
-    let title = TITLE.wrap(&plot.title, width - 120.0);
-    let y_label = LABEL.wrap(&plot.y_label, data_height);
-    let frame = Frame::new(plot, &traces, title.len(), y_label.len());
+        .filter(|panel| !panel.series.is_empty())
+        .map(|panel| panel.y_limits.unwrap_or(UNLIMITED));
+    let y_limits =
+        limits.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).or(plot.y_limits).unwrap_or(UNLIMITED);
+    let mut size =
+        Size { width: width / columns as f64, data_height, title, title_lines: 0, y_limits };
+    size.title_lines = panels.iter().map(|panel| size.title_of(panel).len()).max().unwrap_or(0);
+    let series =
+        panels.iter().flat_map(|panel| panel.series.iter().enumerate().map(move |it| (panel, it)));
+    let traces: Vec<_> =
+        series.map(|(panel, (position, series))| Trace::new(panel, series, position)).collect();
+
+    let (mut canvas, mut rest) = (Canvas::default(), &traces[..]);
+    let (mut top, mut bottom, mut legend_left) = (0.0, 0.0_f64, MARGIN);
+    for (index, panel) in panels.iter().enumerate() {
+        let own;
+        (own, rest) = rest.split_at(panel.series.len());
+        // Only the outer panels name their axes.
+        let labelled = [index + columns >= panels.len(), index % columns == 0];
+        let contents =
+            |canvas: &mut Canvas| draw_panel(canvas, panel, [own, &traces], size, labelled);
+        top = if labelled[1] { bottom } else { top };
+        let (left, end) = match plot.panels {
+            Some(_) => canvas
+                .group(Effect::Shifted(((index % columns) as f64 * size.width, top)), contents),
+            None => contents(&mut canvas),
+        };
+        (legend_left, bottom) =
+            (if index == 0 { left } else { legend_left }, bottom.max(top + end));
+    }
+    let end = legend::draw(
+        &mut canvas,
+        &traces,
+        plot.contours.as_ref(),
+        legend_left,
+        width - MARGIN,
+        bottom + 8.0,
+    );
+    Drawing {
+        width,
+        height: (end + MARGIN).ceil(),
+        description: plot.description(),
+        shapes: canvas.shapes,
+    }
+}
+
+/// The y axis covers `all` panels' traces. It gives where the data begin, and the height used.
+fn draw_panel(
+    canvas: &mut Canvas,
+    plot: &Plot,
+    [traces, all]: [&[Trace]; 2],
+    size: Size,
+    labelled: [bool; 2],
+) -> (f64, f64) {
+    let y_label = LABEL.wrap(&plot.y_label, size.data_height);
+    let frame = Frame::new(plot, [traces, all], size, y_label.len());
     let centre = frame.left.midpoint(frame.right);
 
-    centred_lines(&mut canvas, &title, TITLE, (centre.min(width / 2.0 + 50.0), MARGIN));
+    centred_lines(
+        canvas,
+        &size.title_of(plot),
+        size.title,
+        (centre.min(size.width / 2.0 + 50.0), MARGIN),
+    );
     let y_label_at = (MARGIN, frame.top.midpoint(frame.bottom));
-    canvas.upright(y_label_at, |canvas| centred_lines(canvas, &y_label, LABEL, y_label_at));
-    frame.draw_axes(&mut canvas, plot.contours.is_none());
-    canvas.clipped(frame.top - 1.0, frame.bottom + 1.0, |canvas| {
+    if labelled[1] {
+        canvas.group(Effect::Upright(y_label_at), |canvas| {
+            centred_lines(canvas, &y_label, LABEL, y_label_at)
+        });
+    }
+    frame.draw_axes(canvas, plot.contours.is_none());
+    canvas.group(Effect::Clipped([frame.top - 1.0, frame.bottom + 1.0]), |canvas| {
         plot.contours.iter().for_each(|contours| frame.draw_contours(canvas, contours));
         // All bands go under all lines.
         traces.iter().for_each(|trace| frame.draw_band(canvas, trace));
-        traces.iter().for_each(|trace| frame.draw_points(canvas, trace));
+        for (position, trace) in traces.iter().enumerate() {
+            frame.draw_points(canvas, trace, (position as f64 + 0.5) / traces.len() as f64);
+        }
     });
-    traces.iter().for_each(|trace| frame.draw_warnings(&mut canvas, trace));
+    traces.iter().for_each(|trace| frame.draw_warnings(canvas, trace));
     let has_contours = plot.contours.as_ref().is_some_and(|contours| !contours.lines.is_empty());
     if !has_contours && traces.iter().all(|trace| trace.points.is_empty()) {
         canvas.text("no data to draw", (centre, y_label_at.1), LABEL, HPos::Center);
     }
 
-    let x_label = LABEL.wrap(&plot.x_label, frame.right - frame.left);
+    let x_label =
+        if labelled[0] { LABEL.wrap(&plot.x_label, frame.right - frame.left) } else { Vec::new() };
     let x_label_top = frame.bottom + 28.0;
-    centred_lines(&mut canvas, &x_label, LABEL, (centre, x_label_top));
-    let legend_top = x_label_top + x_label.len() as f64 * LINE_HEIGHT + 8.0;
-    let end = legend::draw(
-        &mut canvas,
-        &traces,
-        plot.contours.as_ref(),
-        frame.left,
-        width - MARGIN,
-        legend_top,
-    );
-    canvas.finish(end + MARGIN, &plot.description())
+    centred_lines(canvas, &x_label, LABEL, (centre, x_label_top));
+    (frame.left, x_label_top + x_label.len() as f64 * LINE_HEIGHT)
 }
 
 /// The data area, in pixels, with the axes that map onto it.
@@ -80,18 +169,16 @@ struct Frame {
 }
 
 impl Frame {
-    fn new(plot: &Plot, traces: &[Trace], title_lines: usize, y_label_lines: usize) -> Self {
-        let (width, data_height) = size(plot);
-        let (low, high) = plot.y_limits.unwrap_or((f64::NEG_INFINITY, f64::INFINITY));
+    fn new(plot: &Plot, [traces, all]: [&[Trace]; 2], size: Size, y_label_lines: usize) -> Self {
+        let Size { width, data_height, title_lines, .. } = size;
+        let (low, high) = size.y_limits;
         let contours = || plot.contours.iter();
         let x_values = traces
             .iter()
             .flat_map(Trace::x_values)
             .chain(contours().flat_map(|lines| lines.x_range));
-        let y_values = traces
-            .iter()
-            .flat_map(Trace::y_values)
-            .chain(contours().flat_map(|lines| lines.y_range));
+        let y_values =
+            all.iter().flat_map(Trace::y_values).chain(contours().flat_map(|lines| lines.y_range));
         let x = Axis::covering(plot.x_scale, x_values, 0.02);
         let y_margin = if plot.contours.is_some() { 0.02 } else { 0.05 };
         let y = Axis::covering(plot.y_scale, y_values.map(|y| y.max(low).min(high)), y_margin);
@@ -172,7 +259,8 @@ impl Frame {
         }
     }
 
-    fn draw_points(&self, canvas: &mut Canvas, trace: &Trace) {
+    /// `phase`, from 0 to 1, keeps the markers of lines that coincide apart.
+    fn draw_points(&self, canvas: &mut Canvas, trace: &Trace, phase: f64) {
         let style = trace.style;
         let places = trace.points.iter().map(|&(x, y)| self.place(x, y));
         if trace.series.markers_only {
@@ -185,6 +273,12 @@ impl Frame {
             [only] => canvas.mark(Mark::Dot, *only, style.colour),
             line => {
                 canvas.curve(line, style);
+                let marked = match &trace.series.observed {
+                    Some(points) => points.iter().map(|&(x, y)| self.place(x, y)).collect(),
+                    None if style.is_marked => marked_places(line, phase),
+                    None => Vec::new(),
+                };
+                marked.into_iter().for_each(|place| canvas.mark(style.marker, place, style.colour));
                 if trace.series.trajectory {
                     canvas.mark(Mark::Dot, line[0], style.colour);
                     canvas.arrowhead(line, style.colour);
@@ -204,6 +298,20 @@ impl Frame {
             }
         }
     }
+}
+
+/// Every point of a short line, or else a few at equal distances across.
+fn marked_places(line: &[Point], phase: f64) -> Vec<Point> {
+    if line.len() <= MAX_MARKERS {
+        return line.into();
+    }
+    let (first, last) = (line[0].0, line[line.len() - 1].0);
+    let place = |index: usize| {
+        let x = first + (last - first) * (index as f64 + phase) / SPACED_MARKERS as f64;
+        let ends = line.windows(2).find(|ends| ends[0].0 <= x && x < ends[1].0)?;
+        Some((x, ends[0].1 + (ends[1].1 - ends[0].1) * (x - ends[0].0) / (ends[1].0 - ends[0].0)))
+    };
+    (0..SPACED_MARKERS).filter_map(place).collect()
 }
 
 fn centred_lines(canvas: &mut Canvas, lines: &[String], font: Font, (x, top): Point) {

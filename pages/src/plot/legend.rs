@@ -27,7 +27,12 @@ pub(super) fn draw(
     top: f64,
 ) -> f64 {
     let room = right - left;
-    let named: Vec<_> = traces.iter().filter(|trace| !trace.series.name.is_empty()).collect();
+    let mut named: Vec<_> = traces.iter().filter(|trace| !trace.series.name.is_empty()).collect();
+    // The panels of one figure share their entries.
+    let mut seen = std::collections::BTreeSet::new();
+    named.retain(|trace| {
+        seen.insert((&trace.series.name, trace.style.colour.0, trace.style.marker as u8))
+    });
     let widest = named.iter().map(|trace| NAME.width(&trace.series.name)).fold(0.0, f64::max);
     let column_width = INDENT + widest + COLUMN_GAP;
     let most_columns = (((room + COLUMN_GAP) / column_width) as usize).max(1);
@@ -88,6 +93,9 @@ fn sample(canvas: &mut Canvas, trace: &Trace, left: f64, y: f64) {
         canvas.band(&[(left, top), (right, top), (right, bottom), (left, bottom)], style.colour);
     }
     canvas.curve(&[(left, y), (right, y)], style);
+    if style.is_marked {
+        canvas.mark(style.marker, (left.midpoint(right), y), style.colour);
+    }
 }
 
 /// Writes `text` beside the sample at `left`, and returns the height that it took.

@@ -1,19 +1,24 @@
-//! Line plots, as SVG and as CSV.
+//! Line plots, as SVG, PDF and CSV.
 
 mod axis;
 mod canvas;
 mod chart;
 mod contours;
 mod legend;
+mod pdf;
 mod series;
 mod style;
+mod svg;
 mod trace;
+mod typeface;
 
 use axis::Scale;
 pub use contours::Contours;
 pub use series::Series;
 
 use super::{csv_text, text::printable};
+
+const CSV_HEADER: &str = "series,x,y,lower,upper\n";
 
 /// Series on a pair of axes. The title and labels are literal text.
 ///
@@ -40,6 +45,10 @@ pub struct Plot {
     pub(super) is_narrow: bool,
     contours: Option<Contours>,
     series: Vec<Series>,
+    /// In pixels.
+    width: Option<f64>,
+    /// Plots that take the place of its own axes, and how many stand in a row.
+    panels: Option<(Vec<Plot>, usize)>,
 }
 
 impl Plot {
@@ -55,7 +64,27 @@ impl Plot {
             is_narrow: false,
             contours: None,
             series: Vec::new(),
+            width: None,
+            panels: None,
         }
+    }
+
+    /// Small multiples, in rows of so many `columns`. Each has its title above it and an x axis of its
+    /// own, and they share the range of y and the legend.
+    pub fn panels(panels: impl IntoIterator<Item = Self>, columns: usize) -> Self {
+        let panels = Vec::from_iter(panels);
+        let labels = panels.first().map_or(["", ""], |first| [&*first.x_label, &*first.y_label]);
+        let (whole, columns) =
+            (Self::new("", labels[0], labels[1]), columns.clamp(1, panels.len().max(1)));
+        Self { panels: Some((panels, columns)), ..whole }
+    }
+
+    /// Sets the printed width, from 50 to 500 mm. The text stays at 8 points.
+    pub fn width(mut self, millimetres: f64) -> Self {
+        let known = Some(millimetres).filter(|width| width.is_finite());
+        self.width =
+            known.map(|width| (width.clamp(50.0, 500.0) * canvas::PIXELS_PER_MILLIMETRE).round());
+        self
     }
 
     /// Makes the x axis logarithmic. Points with x ≤ 0 are left out, and the legend says so.
@@ -97,16 +126,33 @@ impl Plot {
 
     /// The plot as a standalone SVG document.
     pub fn to_svg(&self) -> String {
-        chart::draw(self)
+        svg::document(&chart::draw(self))
+    }
+
+    /// The plot as one page of vector PDF, with its font embedded.
+    pub fn to_pdf(&self) -> Vec<u8> {
+        pdf::document(&chart::draw(self))
     }
 
     /// Every point at full precision, under the header `series,x,y,lower,upper`. The last two are
     /// empty without a band. A name that a spreadsheet would run as a formula gets a leading `'`.
+    /// Small multiples have the column `panel` first.
     pub fn to_csv(&self) -> String {
-        let mut csv = String::from("series,x,y,lower,upper\n");
+        let Some((panels, _)) = &self.panels else {
+            return format!("{CSV_HEADER}{}", self.csv_rows(""));
+        };
+        let rows =
+            panels.iter().map(|panel| panel.csv_rows(&format!("{},", csv_text(&panel.title))));
+        format!("panel,{CSV_HEADER}{}", String::from_iter(rows))
+    }
+
+    fn csv_rows(&self, prefix: &str) -> String {
+        let mut csv = String::new();
         for series in &self.series {
-            let name = csv_text(&series.name);
-            for (index, (x, y)) in series.points.iter().enumerate() {
+            let name = format!("{prefix}{}", csv_text(&series.name));
+            for (index, (x, y)) in
+                series.observed.as_ref().unwrap_or(&series.points).iter().enumerate()
+            {
                 let band = series
                     .band
                     .get(index)

@@ -1,5 +1,6 @@
 //! The data of one curve.
 
+use super::style::Look;
 use crate::text::printable;
 
 /// A named curve or set of markers, with an optional band for its spread.
@@ -18,9 +19,11 @@ pub struct Series {
     pub(super) name: String,
     pub(super) points: Vec<(f64, f64)>,
     pub(super) band: Vec<(f64, f64)>,
+    /// Where its markers go, if not on its line.
+    pub(super) observed: Option<Vec<(f64, f64)>>,
     pub(super) markers_only: bool,
     pub(super) trajectory: bool,
-    pub(super) style: Option<usize>,
+    pub(super) style: Option<Look>,
 }
 
 impl Series {
@@ -31,6 +34,7 @@ impl Series {
             name: printable(name.as_ref()),
             points: points.into_iter().collect(),
             band: Vec::new(),
+            observed: None,
             markers_only: false,
             trajectory: false,
             style: None,
@@ -78,6 +82,13 @@ impl Series {
         self
     }
 
+    /// Makes the line a fit to these finite `points`, which get its markers. The CSV has only those.
+    pub fn fitted_to(mut self, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        self.observed =
+            Some(points.into_iter().filter(|(x, y)| x.is_finite() && y.is_finite()).collect());
+        self
+    }
+
     /// Draws the line as a path through the plane, with a dot at its start and an arrowhead halfway.
     pub fn trajectory(mut self) -> Self {
         self.trajectory = true;
@@ -87,7 +98,19 @@ impl Series {
     /// Fixes the colour, dashes and marker, so that a method looks the same in every plot. The
     /// default is the series' position in its plot. Indices 0 to 6 differ in colour and dashes.
     pub fn style(mut self, index: usize) -> Self {
-        self.style = Some(index);
+        self.style = Some(Look::Numbered(index));
+        self
+    }
+
+    /// The same with a few markers along the line, so that the indices 0 to 55 all differ in grey.
+    pub fn marked_style(mut self, index: usize) -> Self {
+        self.style = Some(Look::Marked(index));
+        self
+    }
+
+    /// A thick, marked line in a colour that no other style has. Seven indices in a row differ in grey.
+    pub fn emphatic_style(mut self, index: usize) -> Self {
+        self.style = Some(Look::Emphatic(index));
         self
     }
 }

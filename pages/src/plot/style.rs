@@ -32,11 +32,41 @@ const DASHES: [&[f64]; 8] = [
 
 const MARKERS: [Mark; 3] = [Mark::Circle, Mark::Square, Mark::Diamond];
 
+/// Their number and that of the dashes have no common factor, so any two methods differ in grey.
+const METHOD_MARKERS: [Mark; 7] = [
+    Mark::Circle,
+    Mark::FullSquare,
+    Mark::Diamond,
+    Mark::Dot,
+    Mark::Square,
+    Mark::FullDiamond,
+    Mark::Plus,
+];
+
+/// Dark ones that the palette lacks.
+const EMPHATIC: [RGBColor; 4] = [
+    RGBColor(0xb2, 0x18, 0x2b),
+    RGBColor(0x5e, 0x3c, 0x99),
+    RGBColor(0x6b, 0x3e, 0x12),
+    RGBColor(0x0b, 0x4f, 0x4a),
+];
+
+/// Which [`Style`] a series has.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Look {
+    Numbered(usize),
+    Marked(usize),
+    Emphatic(usize),
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Mark {
     Circle,
     Square,
     Diamond,
+    FullSquare,
+    FullDiamond,
+    Plus,
     /// A line with a single point.
     Dot,
     Diverged,
@@ -56,14 +86,30 @@ pub(super) struct Style {
     pub colour: RGBColor,
     pub dashes: &'static [f64],
     pub marker: Mark,
+    pub width: f64,
+    /// Whether a line carries some of its markers.
+    pub is_marked: bool,
 }
 
-impl Style {
-    pub fn numbered(index: usize) -> Self {
-        Self {
-            colour: COLOURS[index % COLOURS.len()],
-            dashes: DASHES[index % DASHES.len()],
-            marker: MARKERS[index % MARKERS.len()],
+impl From<Look> for Style {
+    fn from(look: Look) -> Self {
+        fn of<T: Copy>(choices: &[T], index: usize) -> T {
+            choices[index % choices.len()]
         }
+        let (colour, dashes, marker, width) = match look {
+            Look::Numbered(index) => {
+                (of(&COLOURS, index), of(&DASHES, index), of(&MARKERS, index), 2.0)
+            }
+            Look::Marked(index) => (
+                of(&COLOURS, index + index / 7 * 3),
+                of(&DASHES, index),
+                of(&METHOD_MARKERS, index),
+                1.7,
+            ),
+            Look::Emphatic(index) => {
+                (of(&EMPHATIC, index), of(&DASHES, index / 28), of(&METHOD_MARKERS, index), 2.8)
+            }
+        };
+        Self { colour, dashes, marker, width, is_marked: !matches!(look, Look::Numbered(_)) }
     }
 }

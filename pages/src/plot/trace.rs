@@ -3,7 +3,7 @@
 use super::{
     Plot, Series,
     canvas::Point,
-    style::{Mark, Style},
+    style::{Look, Mark, Style},
 };
 
 /// A series in data coordinates, cut to what the plot's scales can show.
@@ -20,7 +20,7 @@ pub(super) struct Trace<'a> {
 
 impl<'a> Trace<'a> {
     pub fn new(plot: &Plot, series: &'a Series, position: usize) -> Self {
-        let style = Style::numbered(series.style.unwrap_or(position));
+        let style = series.style.unwrap_or(Look::Numbered(position)).into();
         let mut trace = Self {
             series,
             style,
@@ -71,7 +71,11 @@ impl<'a> Trace<'a> {
 
     pub fn y_values(&self) -> impl Iterator<Item = f64> {
         let band = self.band.iter().flat_map(|&(_, lower, upper)| [lower, upper]);
-        self.points.iter().map(|point| point.1).chain(band)
+        self.points
+            .iter()
+            .chain(self.series.observed.iter().flatten())
+            .map(|point| point.1)
+            .chain(band)
     }
 }
 

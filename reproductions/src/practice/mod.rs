@@ -1,5 +1,6 @@
 //! Proved parameter ranges against measured ones, over topologies and network sizes.
 
+mod certified;
 mod methods;
 mod page;
 mod setting;
@@ -9,6 +10,7 @@ use std::sync::atomic::Ordering;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use self::certified::Limits;
 use self::methods::{Cell, Method};
 use self::setting::{Topology, instance};
 use crate::harness::Store;
@@ -30,6 +32,7 @@ pub struct Practice {
     scale: Scale,
     seed: u64,
     cells: Vec<Cell>,
+    certified: Vec<Limits>,
 }
 
 impl Practice {
@@ -38,7 +41,17 @@ impl Practice {
     pub fn measure(options: &Options, monitor: &dyn Monitor) -> Result<Self, Error> {
         let sizes: &[usize] =
             if options.scale == Scale::Quick { &[4, 9, 16, 25] } else { &[4, 9, 16, 25, 36, 64] };
-        Self::of_sizes(sizes, options, monitor)
+        let practice = Self::of_sizes(sizes, options, monitor)?;
+        let cases: Vec<_> = certified::METHODS
+            .iter()
+            .flat_map(|method| certified::SETTINGS.map(|setting| (method, setting)))
+            .collect();
+        monitor.begin(certified::STEM, cases.len() as u64);
+        let certified = cases.into_par_iter().with_max_len(1).map(|(method, setting)| {
+            stop_if_asked(monitor)?;
+            certified::limits(method, setting).inspect(|_| monitor.advance(1))
+        });
+        Ok(Self { certified: certified.collect::<Result<_, _>>()?, ..practice })
     }
 
     /// Deletes the [results](Options::saved_trials) that a run with these options has saved.
@@ -56,20 +69,19 @@ impl Practice {
         let store = Store::open(page::STEM, &without_inputs(options), monitor)?;
         monitor.begin(page::STEM, cases.len() as u64);
         let cells = cases.into_par_iter().with_max_len(1).map(|(method, topology, agents)| {
-            if monitor.interrupt().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-                return Err(Error::Interrupted);
-            }
+            stop_if_asked(monitor)?;
             let key = format!("{}/{}/{agents}", method.names()[0], topology.name());
             let examine =
                 || Ok(method.examine(topology, &instance(topology, agents, options.seed)?)?);
             let cell = store.recall_or(&key, || {}, examine)?;
             monitor.advance(1);
-            Ok(cell)
+            Ok::<_, Error>(cell)
         });
         Ok(Self {
             scale: options.scale,
             seed: options.seed,
             cells: cells.collect::<Result<_, _>>()?,
+            certified: Vec::new(),
         })
     }
 
@@ -78,9 +90,22 @@ impl Practice {
         page::page(self, data)
     }
 
+    /// The page of certified parameters.
+    pub(crate) fn proofs_page(&self) -> Page {
+        certified::page(&self.certified)
+    }
+
     /// The overview's section on it.
     pub(crate) fn summarise(&self, overview: Page) -> Page {
-        page::summary(self, overview)
+        certified::summary(&self.certified, page::summary(self, overview))
+    }
+}
+
+fn stop_if_asked(monitor: &dyn Monitor) -> Result<(), Error> {
+    if monitor.interrupt().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+        Err(Error::Interrupted)
+    } else {
+        Ok(())
     }
 }
 

@@ -67,6 +67,8 @@ pub fn report_site(
     if let Some(practice) = practice {
         let page = practice.page(data::versioned_json(serde_json::json!(practice)));
         site = site.navigation("Practice", page.stem()).page(page);
+        let page = practice.proofs_page();
+        site = site.navigation("Proofs", page.stem()).page(page);
     }
     site
 }

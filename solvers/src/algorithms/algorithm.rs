@@ -13,6 +13,7 @@ use crate::tuning::rules::or_unit;
 use crate::{Error, Instance, Schedule, number_or_rule};
 
 type Started<'a> = Result<Box<dyn Solver + 'a>, Error>;
+pub(super) type Start<M> = for<'a> fn(&M, &'a Instance) -> Started<'a>;
 type Tune<K, M> = dyn Fn(&mut K, &Instance, &Curvatures<'_>) -> Result<M, Error> + Send + Sync;
 
 /// From this many variables over all agents, tuning takes seconds.
@@ -23,7 +24,7 @@ pub struct Algorithm<K, M> {
     /// Its name and needs.
     pub info: Info,
     tune: Box<Tune<K, M>>,
-    start: for<'a> fn(&M, &'a Instance) -> Started<'a>,
+    start: Start<M>,
 }
 
 /// A method with every parameter settled.
@@ -87,7 +88,7 @@ impl<K: Clone, M> Algorithm<K, M> {
     pub fn new(
         info: Info,
         tune: impl Fn(&mut K, &Instance, &Curvatures<'_>) -> Result<M, Error> + Send + Sync + 'static,
-        start: for<'a> fn(&M, &'a Instance) -> Started<'a>,
+        start: Start<M>,
     ) -> Self {
         Self { info, tune: Box::new(tune), start }
     }
@@ -128,10 +129,14 @@ impl<K: Clone, M> Algorithm<K, M> {
         let curvatures = Curvatures::new(&on.problem, on.is_consensus().then_some(&on.start));
         let mut latest = None;
         let unused = curvatures.settle(&mut || {
-            (self.start)(&latest.insert(self.tune(given, on, &curvatures)?).method, on)
+            on.problem.gathering((self.start)(
+                &latest.insert(self.tune(given, on, &curvatures)?).method,
+                on,
+            ))
         });
         let (unused, tuned) = (unused.transpose()?, latest.expect("a solver has started"));
-        let solver = unused.map_or_else(|| (self.start)(&tuned.method, on), Ok)?;
+        let solver =
+            unused.map_or_else(|| on.problem.gathering((self.start)(&tuned.method, on)), Ok)?;
         Ok((Tuned { setup_cost: curvatures.cost(), ..tuned }, solver))
     }
 

@@ -1,11 +1,13 @@
 //! What is known of an algorithm before it runs.
 
-use super::DcSplit;
 use super::baselines::check_symmetric_weights;
+use super::{DcSplit, Written};
 use crate::channel::Compressor;
 use crate::network::Network;
 use crate::problem::{Form, Problem};
 use crate::{Error, Instance};
+
+type Writing = fn(&toml::Table, &Network) -> Result<Written, Error>;
 
 /// An algorithm's name, what it needs, and which of its parameters a search varies.
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +30,11 @@ pub struct Info {
     pub main: Option<MainParameter>,
     /// The parameter to tune in place of that, unless it is given.
     pub tuned_first: Option<MainParameter>,
+    /// Another that is worth tuning, after that one.
+    pub second: Option<MainParameter>,
+    /// Its equations with the given keys, on a smooth problem and a fixed, undirected graph. Proofs
+    /// are sought for these.
+    pub written: Option<Writing>,
     /// Its keys as they are listed, if they are not just the fields of their struct in order.
     pub keys: Option<&'static [&'static str]>,
 }
@@ -68,6 +75,8 @@ pub enum Faults {
     /// It keeps copies of its neighbours' variables, up to date through compressed differences. Any
     /// fault would let them drift apart.
     KeepsCopies,
+    /// Nothing is known of it, so it runs with all of them.
+    Unknown,
 }
 
 /// The l1 terms and constraints that an algorithm takes.
@@ -149,6 +158,8 @@ impl Info {
             faults: Faults::Fragile,
             main: Some(MainParameter::step("step")),
             tuned_first: None,
+            second: None,
+            written: None,
             keys: None,
         }
     }
@@ -171,6 +182,16 @@ impl Info {
     /// The same, with this main parameter.
     pub const fn varying(self, main: MainParameter) -> Self {
         Self { main: Some(main), ..self }
+    }
+
+    /// The same, with this [second](Self::second) parameter, of which more is bolder.
+    pub const fn also_varying(self, second: &'static str) -> Self {
+        Self { second: Some(MainParameter::step(second)), ..self }
+    }
+
+    /// The same, with these [equations](Self::written).
+    pub const fn written_as(self, written: Writing) -> Self {
+        Self { written: Some(written), ..self }
     }
 
     /// The same, with a step that is by default a schedule.
@@ -227,7 +248,7 @@ impl Info {
             Faults::KeepsCopies => Err(
                 "drops, sleep and noise would let its copies of its neighbours' variables drift apart",
             ),
-            Faults::Tolerant | Faults::Robust => Ok(()),
+            Faults::Tolerant | Faults::Robust | Faults::Unknown => Ok(()),
             Faults::SurvivesSleep if channel.sleeps() && !is_symmetric() => {
                 Err("it takes sleeping agents only with symmetric weights")
             }

@@ -3,7 +3,7 @@
 pub(super) use serde::{Deserialize, Serialize};
 
 pub(super) use super::algorithm::{method_with_a_step, or_tuned};
-pub(super) use super::{Algorithm, Faults, Info, Links, MainParameter, Step, Terms};
+pub(super) use super::{Algorithm, Faults, Info, Links, MainParameter, Step, Terms, Written};
 pub(super) use crate::error::{finite, fraction, nonnegative, positive};
 pub(super) use crate::exchange::{Layout, LocalSolver, Method, Oracle, Turn, pieces};
 pub(super) use crate::kernels::{add_scaled, distance, entrywise, norm, scale};

@@ -62,6 +62,7 @@ impl Batches {
     }
 
     /// Whether every gradient is exact.
+    #[inline]
     pub fn are_full(&self) -> bool {
         self.size.is_none() && self.script.is_empty()
     }
@@ -69,6 +70,25 @@ impl Batches {
     /// The usual size of a batch of an agent with so many `rows`.
     pub fn size(&self, agent: usize, rows: usize) -> usize {
         self.script.get(agent).map_or(self.size.unwrap_or(rows).min(rows), |own| own[0].len())
+    }
+
+    /// The factor on a step for full gradients that keeps it stable with these batches. Collective.
+    pub(crate) fn caution(&self, problem: &Problem) -> f64 {
+        if self.are_full() {
+            return 1.0;
+        }
+        // A batch of b out of m rows can be stiffer than the whole by m/b − 1 times the stiffest row.
+        let stiffness = |agent: usize| {
+            let rows = problem.rows[agent] as usize;
+            let excess = rows as f64 / self.size(agent, rows) as f64 - 1.0;
+            problem.local_lipschitz(agent)
+                + excess
+                    * problem.loss_lipschitz(agent)
+                    * problem.losses[agent].row_curvature_share()
+        };
+        let stiffest =
+            problem.ranks().largest(problem.ranks().block(problem.agents()).map(stiffness));
+        (problem.lipschitz() / stiffest).min(1.0)
     }
 
     /// The working space of one agent.

@@ -89,9 +89,11 @@ impl<'a, M: Method<P>, P: Model> LocalSolver<'a, M, P> {
         };
         solver.count_receivers();
         let (rows, receivers) = (solver.mixer.rows(), &solver.receivers[..]);
-        let round = Round { iteration: 0, number: 0, rows, receivers, communicates: false };
+        let round =
+            Round { iteration: 0, number: 0, rows, receivers, communicates: false, sent: 0 };
         solver.hosted.take_turns(Who::All, round, &solver.mail, None);
         solver.end_round()?;
+        (1..=layout.start_rounds).try_for_each(|number| solver.round(number))?;
         solver.deferred_failure()?;
         Ok(solver)
     }
@@ -134,7 +136,8 @@ impl<'a, M: Method<P>, P: Model> LocalSolver<'a, M, P> {
         let Self { hosted, mail, iteration, receivers, cost, .. } = self;
         let (iteration, rows, length) = (*iteration, self.mixer.rows(), hosted.layout.message);
         let communicates = hosted.method.communicates(iteration, number);
-        let round = Round { iteration, number, rows, receivers, communicates };
+        let sent = hosted.method.sent(iteration, number).unwrap_or(hosted.layout.sent);
+        let round = Round { iteration, number, rows, receivers, communicates, sent };
         cost.rounds += u64::from(communicates);
         match (&mut self.wire, &mut self.halo) {
             (wire, _) if !communicates => hosted.take_turns(Who::All, round, mail, wire.as_ref()),
@@ -144,12 +147,13 @@ impl<'a, M: Method<P>, P: Model> LocalSolver<'a, M, P> {
                 hosted.take_turns(Who::All, round, mail, Some(wire));
             }
             (None, halo) => {
-                cost.send(rows.links() * hosted.layout.sent);
+                cost.send(rows.links() * sent);
                 let mut update = |who, mail: &[f64]| hosted.take_turns(who, round, mail, None);
-                if let Some(halo) = halo {
+                if let Some(halo) = halo.as_mut().filter(|_| iteration > 0) {
                     halo.deliver(mail, length, |mail| update(Who::Inner, mail));
                     update(Who::Border, mail);
                 } else {
+                    halo.iter_mut().for_each(|halo| halo.deliver(mail, length, |_| {}));
                     update(Who::All, mail);
                 }
             }

@@ -13,6 +13,7 @@ pub struct Layout {
     pub(super) message: usize,
     pub(super) scratch: usize,
     pub(super) rounds: usize,
+    pub(super) start_rounds: usize,
     /// The numbers of a message that one receiver gets.
     pub(super) sent: usize,
     pub(super) counts_receivers: bool,
@@ -27,6 +28,7 @@ impl Layout {
             message,
             scratch: 0,
             rounds: 1,
+            start_rounds: 0,
             sent: message,
             counts_receivers: false,
             hears_own_compressed: false,
@@ -43,6 +45,13 @@ impl Layout {
     #[must_use]
     pub fn with_rounds(self, rounds: usize) -> Self {
         Self { rounds: rounds.max(1), ..self }
+    }
+
+    /// Lets the agents exchange this many times before the first iteration, over perfect links.
+    /// [`Method::start`] is called again after each.
+    #[must_use]
+    pub fn with_start_rounds(self, start_rounds: usize) -> Self {
+        Self { start_rounds, ..self }
     }
 
     /// For a message with a part for each receiver: only so many of its numbers count as `sent` to one.
@@ -120,6 +129,11 @@ pub trait Method<P = Problem>: Send + Sync {
     /// and its inbox gives only the degree.
     fn communicates(&self, _iteration: u64, _round: usize) -> bool {
         true
+    }
+
+    /// How many leading numbers of the message this round needs, if that differs from round to round.
+    fn sent(&self, _iteration: u64, _round: usize) -> Option<usize> {
+        None
     }
 
     /// Writes the message for the next iteration. By default it is the beginning of the state.

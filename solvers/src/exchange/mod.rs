@@ -41,6 +41,7 @@
 
 mod batch;
 mod block;
+mod ensemble;
 mod faults;
 mod halo;
 mod hosted;
@@ -53,6 +54,7 @@ mod wire;
 
 pub use batch::{Batches, Urn};
 pub(crate) use block::Block;
+pub use ensemble::Ensemble;
 pub use inbox::Inbox;
 pub use local::LocalSolver;
 pub use method::{Layout, Method, Turn, pieces};

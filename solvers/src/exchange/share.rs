@@ -30,6 +30,8 @@ pub(super) struct Round<'r> {
     /// How many each agent sends to. Empty unless the layout or a wire needs it.
     pub(super) receivers: &'r [usize],
     pub(super) communicates: bool,
+    /// The numbers that one receiver gets.
+    pub(super) sent: usize,
 }
 
 /// What all shares read in a round.

@@ -59,14 +59,21 @@ impl Wire {
         self.numbers.len() * self.layout.message
     }
 
+    /// Makes room for messages of another `length`.
+    pub fn fit(&mut self, length: usize) {
+        self.layout.message = length;
+        self.compressed
+            .resize(self.compressor.as_ref().map_or(0, |_| self.faults.asleep.len() * length), 0.0);
+    }
+
     pub fn begin(&mut self, iteration: u64) {
         self.faults.draw_sleepers(&self.channel, self.seed, iteration);
     }
 
     /// Sends the `mail` of a round, and adds what that costs on all ranks. Collective.
     pub fn send(&mut self, round: Round<'_>, mail: &[f64], ranks: &Ranks, cost: &mut Cost) {
-        let (Layout { message, sent, .. }, d, agents) =
-            (self.layout, self.dimension, round.receivers.len());
+        let (message, sent, d, agents) =
+            (self.layout.message, round.sent, self.dimension, round.receivers.len());
         let (block, when) = (ranks.block(agents), (round.iteration, round.number));
         cost.messages_lost += self.faults.draw_losses(&self.channel, self.seed, when, round.rows);
         let varies = self.compressor.as_ref().is_some_and(Compressor::has_varying_length);
@@ -74,7 +81,7 @@ impl Wire {
         for sender in (0..agents).filter(|&sender| !self.faults.asleep[sender]) {
             let mut bits = 64 * sent as u64;
             if let Some(compressor) = &self.compressor {
-                let place = sender * message..(sender + 1) * message;
+                let place = sender * message..sender * message + sent;
                 self.compressed[place.clone()].copy_from_slice(&mail[place.clone()]);
                 let rng = &mut substream(
                     self.seed,
@@ -86,7 +93,7 @@ impl Wire {
                 bits = vectors
                     .map(|v| compressor.apply(v, round.iteration, rng, &mut self.keys))
                     .sum::<u64>()
-                    + 64 * (message % d) as u64;
+                    + 64 * (sent % d) as u64;
             }
             let receivers = round.receivers[sender] as u64;
             cost.floats_sent += receivers * sent as u64;

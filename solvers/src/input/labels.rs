@@ -10,7 +10,7 @@ use super::number::is_missing;
 use super::schema::Schema;
 
 /// The most labels of a target that may have more than two.
-const MAX_LABELS: usize = 1000;
+pub(super) const MAX_LABELS: usize = 1000;
 
 /// Where a label stands, in the order of reading.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

@@ -11,6 +11,7 @@ mod dialect;
 mod edges;
 mod error;
 mod foreign;
+mod in_memory;
 mod labels;
 mod libsvm;
 mod limits;

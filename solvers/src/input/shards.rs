@@ -99,26 +99,34 @@ fn read_dealt(
             .map_err(|cause| InputError::in_file(&paths[0], cause.to_string()))
     });
     let data: Vec<_> = agree(ranks, paths, data.collect())?;
-    let hashes =
-        ranks.gather(data.par_iter().map(Dataset::fingerprint).collect::<Vec<_>>()).concat();
-    let bytes: Vec<_> = hashes.iter().flat_map(|hash| hash.to_le_bytes()).collect();
-    let (agents, fingerprint, ranks) = (hashes.len(), XxHash3_64::oneshot(&bytes), ranks.clone());
-    let classes = labels.clone().try_into().ok().filter(|_| !options.many_labels);
-    Ok(Shards {
-        data,
-        agents,
-        columns,
-        target,
-        classes,
-        labels,
-        zero_based,
-        fingerprint,
-        summary,
-        ranks,
-    })
+    Ok(Shards { columns, target, zero_based, summary, ..Shards::new(ranks, data, labels, options) })
 }
 
 impl Shards {
+    /// With nothing yet said of the columns. Collective.
+    pub(super) fn new(
+        ranks: &Ranks,
+        data: Vec<Dataset>,
+        labels: Vec<String>,
+        options: &TableOptions,
+    ) -> Self {
+        let hashes =
+            ranks.gather(data.par_iter().map(Dataset::fingerprint).collect::<Vec<_>>()).concat();
+        let bytes: Vec<_> = hashes.iter().flat_map(|hash| hash.to_le_bytes()).collect();
+        Self {
+            data,
+            agents: hashes.len(),
+            columns: Vec::new(),
+            target: None,
+            classes: labels.clone().try_into().ok().filter(|_| !options.many_labels),
+            labels,
+            zero_based: None,
+            fingerprint: XxHash3_64::oneshot(&bytes),
+            summary: String::new(),
+            ranks: ranks.clone(),
+        }
+    }
+
     /// The least and the greatest value of each feature as read, over all agents. Collective.
     pub fn ranges(&self) -> Vec<[f64; 2]> {
         column_ranges(&self.ranks, &self.data, self.columns.len())

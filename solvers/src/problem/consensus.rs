@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
@@ -10,7 +10,8 @@ use super::bundling::{bundled_kind, is_one_kind};
 use super::constraint::Set;
 use super::hosted::is_single_row;
 use super::{
-    Constraint, Dataset, LinearModel, Loss, Model, Penalty, Prox, Quadratic, RowLoss, States, Units,
+    Constraint, Dataset, Joint, LinearModel, Loss, Model, Penalty, Prox, Quadratic, RowLoss,
+    States, Units,
 };
 use crate::error::{Error, nonnegative, positive};
 use crate::kernels::Bundle;
@@ -39,6 +40,7 @@ pub struct Problem {
     /// The leading entries of x that penalties and constraints see.
     pub(crate) penalised: usize,
     pub(crate) stated_lipschitz: Option<f64>,
+    stated_weak_convexity: Option<f64>,
     /// Empty, or a constant for each loss, since some have no global one.
     pub(crate) estimated_lipschitz: Vec<f64>,
     work: usize,
@@ -56,6 +58,8 @@ pub struct Problem {
     pub(crate) stated_prox: Option<Prox>,
     /// Those of [`Prox`].
     pub(crate) scales: &'static [f64],
+    /// Present if one function gives all the losses.
+    pub(crate) joint: Option<Arc<Joint>>,
 }
 
 impl Problem {
@@ -99,11 +103,13 @@ impl Problem {
             dimension,
             penalised: dimension,
             stated_lipschitz: None,
+            stated_weak_convexity: None,
             estimated_lipschitz: Vec::new(),
             ranks: Ranks::default(),
             units: OnceLock::new(),
             stated_prox: None,
             scales: &[],
+            joint: None,
         })
     }
 
@@ -180,6 +186,20 @@ impl Problem {
     /// Takes `lipschitz` as the constant of every loss's gradient, in place of the computed ones.
     pub fn with_lipschitz(mut self, lipschitz: f64) -> Result<Self, Error> {
         self.stated_lipschitz = Some(positive("lipschitz", lipschitz)?);
+        Ok(self)
+    }
+
+    /// Takes it that no loss has a curvature below −`weak_convexity`, in place of the computed bounds.
+    pub fn with_weak_convexity(mut self, weak_convexity: f64) -> Result<Self, Error> {
+        self.stated_weak_convexity = Some(nonnegative("weak_convexity", weak_convexity)?);
+        if self.stated_lipschitz.is_some_and(|lipschitz| weak_convexity > lipschitz) {
+            let requirement = "at most `lipschitz`";
+            return Err(Error::Parameter {
+                name: "weak_convexity",
+                value: weak_convexity,
+                requirement,
+            });
+        }
         Ok(self)
     }
 
@@ -291,7 +311,8 @@ impl Problem {
     }
 
     pub(crate) fn loss_weak_convexity(&self, agent: usize) -> f64 {
-        self.losses[agent].weak_convexity().min(self.loss_lipschitz(agent))
+        let own = self.stated_weak_convexity.unwrap_or_else(|| self.losses[agent].weak_convexity());
+        own.min(self.loss_lipschitz(agent))
     }
 
     /// L_i, a Lipschitz constant of ∇f_i.
@@ -329,6 +350,14 @@ impl Problem {
             q[(j, j)] += ridges.sum::<Option<f64>>()?;
         }
         Quadratic::new(q, loss.c().clone()).ok()
+    }
+
+    /// Whether every loss is least squares on a table. Collective.
+    pub fn has_quadratic_losses(&self) -> bool {
+        let is_quadratic = |agent: usize| {
+            self.losses[agent].as_linear_model().is_some_and(|it| it.loss == RowLoss::LeastSquares)
+        };
+        self.ranks.any([!self.ranks.block(self.agents()).all(is_quadratic)]) == [false]
     }
 
     /// L = max L_i.

@@ -294,19 +294,7 @@ impl Dataset {
                 self.rows()
             )));
         }
-        let features = match &self.features {
-            Features::Dense(matrix) => {
-                Features::Dense(DMatrix::from_fn(rows.len(), matrix.ncols(), |i, j| {
-                    matrix[(rows[i], j)]
-                }))
-            }
-            Features::Sparse(matrix) => {
-                let views = rows.iter().filter_map(|&row| matrix.outer_view(row));
-                Features::Sparse(
-                    views.fold(CsMat::empty(sprs::CSR, matrix.cols()), CsMat::append_outer_csvec),
-                )
-            }
-        };
+        let features = self.features.select(rows);
         let targets = rows.iter().map(|&row| self.targets[row]).collect();
         Ok(Self { features, targets, shift: self.shift.clone(), intercept: self.intercept })
     }

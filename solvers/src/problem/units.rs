@@ -51,6 +51,11 @@ impl Units {
         (is_common && shifts.all(|&shift| shift == 0.0)).then_some(self.scales[0])
     }
 
+    /// Whether the columns are centred, which takes an intercept.
+    pub fn are_centred(&self) -> bool {
+        !self.centring.is_empty()
+    }
+
     /// The largest scale.
     pub fn largest_scale(&self) -> f64 {
         self.scales.iter().copied().fold(0.0, f64::max)

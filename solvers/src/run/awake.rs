@@ -10,12 +10,33 @@ use std::time::{Duration, Instant};
 
 use rayon::Yield;
 
+use crate::Error;
+
 /// A thread that finds no work for this long stops looking, since such a pause dwarfs its waking.
 const PATIENCE: Duration = Duration::from_millis(50);
 
 thread_local! {
     /// A thread that drives a run must not get caught in looking for jobs, its own or another run's.
     static IS_DRIVING: Cell<bool> = const { Cell::new(false) };
+
+    /// Whether this thread does the one job that its pool was made for.
+    static OWNS_POOL: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Does `work` on a pool of its own with this many `threads`, or with 0, one for each core. Runs in it
+/// are as fast as those outside any pool.
+pub fn with_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20).build();
+    let pool = pool.map_err(|cause| Error::Memory(format!("cannot start the threads: {cause}")))?;
+    Ok(pool.install(|| {
+        OWNS_POOL.set(true);
+        work()
+    }))
+}
+
+/// False on a thread that may share its pool with other runs.
+pub(super) fn has_the_pool() -> bool {
+    rayon::current_thread_index().is_none() || OWNS_POOL.get()
 }
 
 /// Ends the looking when it is dropped, and so also after a panic.

@@ -139,6 +139,7 @@ impl Checkpoint {
                 cost,
                 seconds,
                 scaled_gap: 0.0,
+                held_out: None,
             }
         };
         let snapshot = Snapshot { iteration, cost, numbers, counters };

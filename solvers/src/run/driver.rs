@@ -4,7 +4,7 @@ use std::num::NonZeroU64;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::awake::in_pool;
+use super::awake::{has_the_pool, in_pool};
 use super::gauge::{Gauge, Reading};
 use super::saving::{Save, Saver};
 use super::{
@@ -21,6 +21,8 @@ const RECORDS_PER_CHECK: u64 = 40;
 
 /// A trace is thinned once it has this many records, so that a long run cannot exhaust memory.
 pub const MAX_RECORDS: usize = 2_000_000;
+
+type Scoring<'a> = &'a (dyn Fn(&[f64]) -> [f64; 2] + Sync);
 
 /// Which iterates enter the trace. The last always does.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -77,6 +79,7 @@ pub struct Run<'a> {
     progress: Option<&'a (dyn Fn(Progress) + Sync)>,
     saving: Option<(Option<Duration>, Save<'a>)>,
     resumed: Option<&'a Checkpoint>,
+    scoring: Option<Scoring<'a>>,
 }
 
 impl Default for Run<'_> {
@@ -93,6 +96,7 @@ impl Default for Run<'_> {
             progress: None,
             saving: None,
             resumed: None,
+            scoring: None,
         }
     }
 }
@@ -152,6 +156,11 @@ impl<'a> Run<'a> {
         Self { progress: Some(progress), ..self }
     }
 
+    /// Gives each record the [scores](Record::held_out) of its solution, in the stated variables.
+    pub fn scoring(self, scores: &'a (dyn Fn(&[f64]) -> [f64; 2] + Sync)) -> Self {
+        Self { scoring: Some(scores), ..self }
+    }
+
     /// Hands a checkpoint to `save` at the start, at a test for a stop once in each `period`, and at
     /// the end unless the run diverged or failed. Without a period, it is a second, or as much more
     /// as keeps saving under 2% of the time. Every rank gets the whole checkpoint.
@@ -186,9 +195,9 @@ impl<'a> Run<'a> {
         }
         // Entering the pool costs more than a small step, so the whole loop runs inside it.
         if solver.threads() > 1 {
-            // A run that starts inside the pool, or on ranks, may share its threads with other runs.
-            let has_the_pool = rayon::current_thread_index().is_none() && solver.ranks().is_alone();
-            let helpers = if has_the_pool { solver.threads() - 1 } else { 0 };
+            // Ranks may share their cores with each other.
+            let helpers =
+                if has_the_pool() && solver.ranks().is_alone() { solver.threads() - 1 } else { 0 };
             in_pool(helpers, || self.drive(solver, observer))
         } else {
             self.drive(solver, observer)
@@ -251,7 +260,13 @@ impl<'a> Run<'a> {
                 break Ok(if diverged { Status::Diverged } else { Status::IterationLimit });
             }
             if iteration >= next_record {
-                trace.push(record(solver, &gauge, &gauge.read(solver), stepping.stop()));
+                trace.push(record(
+                    solver,
+                    &gauge,
+                    &gauge.read(solver),
+                    stepping.stop(),
+                    self.scoring,
+                ));
                 next_record = self.recording.after(iteration, interval, trace.len());
             }
             stepping.start();
@@ -274,7 +289,7 @@ impl<'a> Run<'a> {
             saver.save(solver, &trace, stepping, gauge.halving)?;
         }
         let reading = solved.unwrap_or_else(|| gauge.read(solver));
-        let last = record(solver, &gauge, &reading, stepping);
+        let last = record(solver, &gauge, &reading, stepping, self.scoring);
         let point = reading.point.unwrap_or_else(|| solver.solution());
         trace.push(last);
         let is_at_rounding = status == Status::Converged && last.gap() > self.tolerance;
@@ -349,7 +364,9 @@ fn record<S: Solver + ?Sized>(
     gauge: &Gauge<'_>,
     reading: &Reading,
     stepping: Duration,
+    scoring: Option<Scoring<'_>>,
 ) -> Record {
+    let point = || reading.point.clone().unwrap_or_else(|| solver.solution());
     let [stationarity, consensus_error] = reading.stated;
     Record {
         iteration: solver.iteration(),
@@ -359,5 +376,6 @@ fn record<S: Solver + ?Sized>(
         cost: solver.cost(),
         seconds: stepping.as_secs_f64(),
         scaled_gap: reading.scaled_gap,
+        held_out: scoring.map(|scores| scores(gauge.stated(&point()).as_slice())),
     }
 }

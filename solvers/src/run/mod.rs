@@ -4,12 +4,14 @@ mod awake;
 mod checkpoint;
 mod cost;
 mod driver;
+mod gathering;
 mod gauge;
 mod outcome;
 mod saving;
 mod snapshot;
 mod solver;
 
+pub use awake::with_threads;
 pub use checkpoint::Checkpoint;
 pub use cost::Cost;
 pub use driver::{MAX_RECORDS, Progress, Recording, Run};

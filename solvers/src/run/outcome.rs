@@ -3,13 +3,13 @@
 use std::fmt;
 
 use nalgebra::DVector;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::Cost;
 use crate::Error;
 
 /// Why a run stopped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Status {
@@ -61,6 +61,10 @@ pub struct Record {
     /// [criterion](super::Criterion) takes those, and else 0. A checkpoint does not keep it.
     #[serde(skip)]
     pub scaled_gap: f64,
+    /// The loss and the accuracy on held-out rows, if the run [scores](super::Run::scoring) them. A
+    /// checkpoint does not keep them.
+    #[serde(skip)]
+    pub held_out: Option<[f64; 2]>,
 }
 
 impl Record {
@@ -96,7 +100,51 @@ pub struct Outcome {
     pub point: DVector<f64>,
 }
 
+/// A record, as its iteration, its costs, its measures and its scores.
+type Packed = (u64, ([u64; 4], [u64; 5]), [f64; 5], Option<[f64; 2]>);
+
 impl Outcome {
+    /// Its status and its trace, which are all that a comparison draws.
+    pub fn trace_bytes(&self) -> Vec<u8> {
+        let packed = self.trace.iter().map(|it| -> Packed {
+            let measures =
+                [it.objective, it.stationarity, it.consensus_error, it.seconds, it.scaled_gap];
+            (it.iteration, it.cost.counts(), measures, it.held_out)
+        });
+        postcard::to_allocvec(&(self.status, self.is_at_rounding, Vec::from_iter(packed)))
+            .unwrap_or_default()
+    }
+
+    /// The outcome with those [bytes](Self::trace_bytes), and no solution.
+    pub fn from_trace_bytes(bytes: &[u8]) -> Option<Self> {
+        let (status, is_at_rounding, packed): (_, _, Vec<Packed>) =
+            postcard::from_bytes(bytes).ok()?;
+        let trace = packed.into_iter().map(|(iteration, counts, measures, held_out)| {
+            let [objective, stationarity, consensus_error, seconds, scaled_gap] = measures;
+            Record {
+                iteration,
+                objective,
+                stationarity,
+                consensus_error,
+                cost: Cost::of_counts(counts),
+                seconds,
+                scaled_gap,
+                held_out,
+            }
+        });
+        let (trace, [solution, point]) =
+            (Vec::from_iter(trace), [(); 2].map(|()| DVector::zeros(0)));
+        Some(Self {
+            status,
+            solution,
+            last: *trace.last()?,
+            trace,
+            failure: None,
+            is_at_rounding,
+            point,
+        })
+    }
+
     /// The first record from which the gap stays within `accuracy`, so that a lucky dip does not count.
     /// A run that ends at the level of rounding has reached every accuracy.
     pub fn reaching(&self, accuracy: f64) -> Option<&Record> {

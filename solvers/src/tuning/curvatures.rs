@@ -4,11 +4,17 @@ use std::cell::{Cell, OnceCell};
 
 use nalgebra::DMatrix;
 
-use super::pilot::MODELS;
+use super::pilot::{MODELS, affordable_passes};
+use super::settling::{Window, is_falling, odd_gaps};
 use super::{Pilot, Search};
 use crate::Error;
 use crate::problem::Problem;
-use crate::run::{Cost, Solver};
+use crate::run::{Cost, Outcome, Run, Solver, Status};
+
+/// The iterations of a test run for a method without a rule, and down to a quarter if they are costly.
+const SHORT_RUN: u64 = 400;
+
+const MAX_HALVINGS: i32 = 16;
 
 type Started<'s> = Result<Box<dyn Solver + 's>, Error>;
 
@@ -48,6 +54,42 @@ impl<'a> Curvatures<'a> {
     pub(crate) fn cost(&self) -> Cost {
         let pilot = self.pilot.get().and_then(Option::as_ref);
         self.tested.get() + pilot.map_or_else(Cost::default, |(pilot, _)| pilot.cost)
+    }
+
+    /// For a method without a rule: the factor 1, 1/2, 1/4, ... on its step with which a short run gets
+    /// furthest, among those next to the first that settles. It is 1 where there are to be no runs.
+    pub(crate) fn working_boldness<'s>(
+        &self,
+        start: &mut dyn FnMut(f64) -> Started<'s>,
+    ) -> Result<f64, Error> {
+        let iterations =
+            (affordable_passes(self.problem) as u64 / 8).clamp(SHORT_RUN / 4, SHORT_RUN);
+        let run = Run::default()
+            .tolerance(0.0)
+            .iterations(iterations)
+            .recording(odd_gaps(iterations / 50));
+        // Whether it fails to settle, its late gap, and its factor.
+        let mut best = (true, f64::INFINITY, 1.0);
+        for halvings in (0..MAX_HALVINGS).filter(|_| self.start.is_some()) {
+            let boldness = 0.5_f64.powi(halvings);
+            let Outcome { trace, last, status, .. } = run.solve(&mut *start(boldness)?)?;
+            self.tested.set(self.tested.get() + last.cost);
+            let gap = match status {
+                Status::IterationLimit => Window::of(&trace[trace.len() * 3 / 4..]).gap,
+                _ => f64::INFINITY,
+            };
+            let is_solved = gap <= 1e-10 * trace[0].gap();
+            let tried = (!(is_solved || gap.is_finite() && is_falling(&trace)), gap, boldness);
+            if (tried.0, tried.1) < (best.0, best.1) {
+                best = tried;
+            } else if !best.0 {
+                break;
+            }
+            if is_solved {
+                break;
+            }
+        }
+        Ok(best.2)
     }
 
     fn hand_out(&self, needs_test: bool) -> &Problem {

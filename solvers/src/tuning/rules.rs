@@ -27,8 +27,12 @@ pub(crate) fn total_lipschitz(problem: &Problem) -> f64 {
 
 /// Σ L_i over the weight of the common ridge, up to [`ASSUMED_CONDITION`].
 pub(crate) fn condition_number(problem: &Problem) -> f64 {
+    condition_number_up_to(problem, ASSUMED_CONDITION)
+}
+
+pub(crate) fn condition_number_up_to(problem: &Problem, most: f64) -> f64 {
     let ridge = problem.common_penalty.as_deref().and_then(|penalty| penalty.ridge_weight());
-    (total_lipschitz(problem) / ridge.unwrap_or(0.0)).min(ASSUMED_CONDITION)
+    (total_lipschitz(problem) / ridge.unwrap_or(0.0)).min(most)
 }
 
 /// A problem without curvature has no scale of its own.

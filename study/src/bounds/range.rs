@@ -9,8 +9,12 @@ use serde::Serialize;
 use serde_json::Value;
 
 use crate::error::{At, Error};
+use crate::registry::certified::certificate;
 use crate::spec::Setup;
 use crate::{AlgorithmSpec, Registry};
+
+/// On a larger graph the spectrum can take a minute, which is left to `prove`.
+const MAX_CERTIFIED_AGENTS: usize = 2000;
 
 /// What is proved and what is measured of a main parameter.
 #[allow(missing_docs, reason = "the fields are those of the JSON")]
@@ -26,6 +30,8 @@ pub struct Range {
     proved_log10: Option<f64>,
     printed: Option<f64>,
     printed_log10: Option<f64>,
+    /// The boldest value that has a [certificate](crate::Study::prove).
+    pub certified: Option<f64>,
     /// The values that the spec gives.
     pub yours: Vec<Yours>,
     pub auto: f64,
@@ -56,7 +62,14 @@ pub struct Range {
 pub struct Yours {
     pub value: Value,
     pub covered: bool,
+    /// Whether it has a certificate, which `tuning = "certified"` would make its guarantee.
+    pub certified: bool,
     pub reason: String,
+}
+
+fn certified_value(registry: &Registry, entry: &AlgorithmSpec, on: &Instance) -> Option<f64> {
+    let info = registry.info(entry).ok().filter(|_| on.problem.agents() <= MAX_CERTIFIED_AGENTS)?;
+    certificate(info, entry, on).ok()?.value
 }
 
 impl Yours {
@@ -71,7 +84,12 @@ impl Yours {
             Ok(started) => (started.guarantee.covered, started.guarantee.reason),
             Err(refusal) => (false, Refusal::from(refusal).to_string()),
         };
-        Some(Self { value, covered, reason })
+        Some(Self {
+            value,
+            covered,
+            certified: certified_value(registry, entry, on).is_some(),
+            reason,
+        })
     }
 }
 
@@ -108,6 +126,8 @@ impl Range {
             .at(&entry.place)?;
         let best = measured.and_then(|measured| measured.best);
 
+        // Like the measured values, it is for the automatic values of the held keys.
+        let certified = certified_value(registry, &held, on);
         let reason = proved.as_ref().err().map(ToString::to_string);
         let proved = proved.ok();
         let [printed, limit] =
@@ -122,6 +142,7 @@ impl Range {
             proved_log10: limit.map(Limit::log10),
             printed: printed.and_then(Limit::number),
             printed_log10: printed.map(Limit::log10),
+            certified,
             yours: Vec::new(),
             auto,
             measured_edge: measured.and_then(|measured| measured.edge).map(bolder),

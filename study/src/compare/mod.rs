@@ -4,6 +4,7 @@ mod entries;
 mod footprint;
 mod page;
 mod remarks;
+mod saving;
 mod summary;
 mod trials;
 mod tuning;
@@ -11,16 +12,18 @@ mod tuning;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use proxnet_pages::Site;
 use proxnet_solvers::ranks::Ranks;
 
+pub(crate) use self::entries::Entry;
+pub use self::saving::Figures;
+pub(crate) use self::saving::Saving;
 pub use self::summary::Compared;
 use self::trials::Measured;
 use self::tuning::{Budget, Tuned};
 use crate::error::{At, Error};
-use crate::files::{Folder, IfBusy, Lock, json_file, spare_name};
+use crate::files::{IfBusy, Lock};
 use crate::spec::{CompareSpec, Setup};
-use crate::{AlgorithmSpec, Kept, Study};
+use crate::{Kept, Study};
 
 const DEFAULT_ACCURACIES: [f64; 4] = [1e-2, 1e-4, 1e-6, 1e-8];
 
@@ -56,6 +59,11 @@ pub struct CompareOptions {
     pub if_busy: IfBusy,
     /// The command that rebuilds the page, to show on it.
     pub command: Option<String>,
+    /// How the figures are written.
+    pub figures: Figures,
+    /// Whether a [sweep](Study::sweep) may resume from saved cells although it runs a method or a
+    /// function of your own, whose changes it cannot see.
+    pub trusts_own_code: bool,
 }
 
 impl CompareOptions {
@@ -70,13 +78,20 @@ impl Study<'_> {
     /// Runs the algorithms on the same trials. What finished before an interrupt or an error is still
     /// written. After an interrupt it is returned, and after an error it is kept in [`Error::AfterResult`].
     pub fn compare(&self, options: &CompareOptions) -> Result<Compared, Error> {
+        self.compare_entries(self.select(&options.algorithms)?, options)
+    }
+
+    pub(crate) fn compare_entries(
+        &self,
+        entries: Vec<Entry>,
+        options: &CompareOptions,
+    ) -> Result<Compared, Error> {
         if self.run.tolerance < 0.0 || !self.run.tolerance.is_finite() {
             return Err("`tolerance` must be finite and at least 0").at(self.place("run"));
         }
         let defaults = self.spec().map(|spec| spec.compare.clone()).unwrap_or_default();
         let options = &defaults.complete(options).at(self.place("compare"))?;
         let accuracies = accuracies(options.accuracies.clone(), self.run.tolerance)?;
-        let entries = self.select(&options.algorithms)?;
         // All get the same variables, so one given parameter keeps the stated ones for all.
         let may_precondition = entries.iter().all(|entry| entry.algorithm.may_be_preconditioned());
         let draw = |seed| self.setup(seed, &Ranks::default(), may_precondition);
@@ -89,22 +104,19 @@ impl Study<'_> {
             let started = self.registry.start(&entry.algorithm, &setup.instance)?;
             passes = passes.min(driver.budget(&*started.solver).max(1));
         }
-        let folder = options.out.as_deref().map(|out| {
-            let lock = Lock::new(out, options.if_busy, self.monitor)?;
-            let spec = spare_name(out, "resolved.toml", &self.inputs(), self.monitor);
-            let names =
-                Folder::page_names("index").into_iter().chain(["result.json".into(), spec.clone()]);
-            Folder::new(lock, names, &self.inputs()).map(|folder| (folder, spec))
-        });
+        let in_files = setup.spec().filter(|spec| spec.problem.given.is_none());
+        let labelled = entries.iter().map(Entry::labelled);
+        let saving = Saving::new(
+            self,
+            options,
+            in_files.map(|it| it.resolved_comparison(&setup, labelled, CompareSpec::of(options))),
+        );
+        let folder = options
+            .out
+            .as_deref()
+            .map(|out| saving.folder(Lock::new(out, options.if_busy, self.monitor)?, self.monitor));
         let folder = folder.transpose()?;
 
-        let meanings = setup.instance.form.measures();
-        let labelled = entries
-            .iter()
-            .map(|it| AlgorithmSpec { label: Some(it.label.clone()), ..it.algorithm.clone() });
-        let resolved = setup
-            .spec()
-            .map(|spec| spec.resolved_comparison(&setup, labelled, CompareSpec::of(options)));
         let mut tuned = options.tune.map(|runs| {
             let passes = options.tune_passes.unwrap_or(passes);
             let work = passes.saturating_mul(setup.instance.problem.agents() as u64);
@@ -123,26 +135,17 @@ impl Study<'_> {
             ended => ended.err(),
         };
 
-        let mut compared = Compared::new(self, entries, accuracies, measured, tuned);
+        let mut compared = Compared::new(self, entries, accuracies, measured, tuned, saving);
         compared.interrupted = matches!(stop, Some(Error::Interrupted));
         compared.remarks.iter().for_each(|remark| self.monitor.note(remark));
-        let saved = folder.iter().try_for_each(|(folder, spec)| {
-            let source = self.spec().and_then(crate::Spec::source);
-            let page =
-                page::page(source.as_deref(), options.command.as_deref(), &compared, meanings);
-            let mut files = Site::new("proxnet").page(page).files()?;
-            files.push(json_file("result.json", &compared.json()));
-            match &resolved {
-                Some(Ok(text)) => files.push((spec.clone(), text.clone().into())),
-                Some(Err(cause)) => self
-                    .monitor
-                    .note(&format!("warning: the comparison cannot be saved as a spec: {cause}")),
-                None => {}
-            }
-            let saved = folder.save(&files)?;
-            let index = folder.path().join("index.html");
-            self.monitor.note(&format!("wrote {}{saved}", index.display()));
-            Ok::<_, Error>(())
+        let saved = folder.iter().try_for_each(|folder| {
+            compared.saving.save(
+                folder,
+                compared.page(options.figures),
+                compared.json(),
+                options.figures,
+                self.monitor,
+            )
         });
         match saved.err().or(stop.filter(|_| !compared.interrupted)) {
             Some(cause) => Err(cause.after(Kept::Compared(Box::new(compared)))),

@@ -1,21 +1,14 @@
 //! The page of a comparison.
 
-use std::path::Path;
-
 use proxnet_pages::{Page, Table, Text, Tone, format_number};
 use proxnet_solvers::tuning::{Candidate, Score};
 
 use super::entries::Entry;
+use super::saving::Figures;
 use super::summary::Compared;
 use super::tuning::{Budget, Searched, Tuned, factor};
 
-/// `source` is the spec or the data, and `meanings` says what stationarity and consensus error are.
-pub fn page(
-    source: Option<&Path>,
-    command: Option<&str>,
-    summary: &Compared,
-    meanings: [&str; 2],
-) -> Page {
+pub fn page(summary: &Compared, figures: Figures) -> Page {
     let Compared { measured, comparison, .. } = summary;
     let trials = match measured.trials {
         1 => format!("One trial, with seed {}.", measured.seed),
@@ -25,13 +18,9 @@ pub fn page(
             measured.seed_of(trials)
         ),
     };
-    let name = source.and_then(Path::file_name).map(|name| format!(": {}", name.display()));
     let lead = Text::plain(trials)
         + " In a trial, every algorithm has the same problem, starting points and split, and is offered the same network.";
-    let lead =
-        command.iter().fold(lead, |lead, command| lead + " To rebuild: " + Text::code(*command));
-    let mut page =
-        Page::new("index", format!("Comparison{}", name.unwrap_or_default())).paragraph(lead);
+    let mut page = summary.saving.titled("Comparison", lead);
     let remarks = summary.remarks.iter().chain(&measured.notes);
     if remarks.clone().next().is_some() {
         page =
@@ -57,7 +46,7 @@ pub fn page(
         page = page.attachment("graph.edges", edges.clone(), "The graph of the first trial.");
     }
     if !measured.runs.is_empty() {
-        page = comparison.add_to(page, meanings);
+        page = comparison.clone().with_width(figures.width).add_to(page, measured.meanings);
     }
     page = page.heading("tuning", "Tuning");
     match &summary.tuned {
@@ -71,11 +60,14 @@ pub fn page(
 fn tuning(page: Page, tuned: &Tuned, entries: &[Entry]) -> Page {
     let Budget { runs, draws, work, target, seed } = tuned.budget;
     let page = page.paragraph(format!(
-        "Each algorithm below tried {runs} values, each on {draws} trials that are not among the measured ones; their seeds count down from {seed}. A run had at most {work} gradient evaluations, and a local solve counts as at least one. The best value is that which reached a gap of {target:e} on all of them with the fewest on average, or else that whose worst gap at the end was least. Its factor then multiplies the automatic value in every trial, unless it misses that gap there and the automatic value does better. The value of a schedule is its scale."
+        "Each algorithm below tried {runs} values of each parameter, each on {draws} trials that are not among the measured ones; their seeds count down from {seed}. A run had at most {work} gradient evaluations, and a local solve counts as at least one. The best value is that which reached a gap of {target:e} on all of them with the fewest on average, or else that whose worst gap at the end was least. Its factor then multiplies the automatic value in every trial, unless it misses that gap there and the automatic value does better. A second parameter is tuned after the first, whose factor it keeps. The value of a schedule is its scale."
     ));
     let header = ["algorithm", "parameter", "factor", "value", "longest run", "result"];
     let rows = entries.iter().zip(&tuned.searches).flat_map(|(entry, searched)| {
-        searched.iter().flat_map(|searched| candidate_rows(&entry.label, searched))
+        searched
+            .iter()
+            .flat_map(Searched::both)
+            .flat_map(|searched| candidate_rows(&entry.look.label, searched))
     });
     page.table(rows.fold(Table::new(header), Table::row).numeric(2..5))
 }

@@ -36,7 +36,7 @@ impl Compared {
     fn runs_of(&self, trial: usize) -> impl Iterator<Item = (&str, &Outcome)> + Clone {
         let entries = self.entries.iter().enumerate();
         entries.filter_map(move |(at, entry)| {
-            Some((&*entry.label, self.comparison.runs(at).get(trial)?))
+            Some((&*entry.look.label, self.comparison.runs(at).get(trial)?))
         })
     }
 
@@ -44,7 +44,7 @@ impl Compared {
         let central = self.entries.iter().filter(|entry| {
             study.registry.info(&entry.algorithm).is_ok_and(|info| info.links == Links::Centre)
         });
-        let labels: Vec<_> = central.map(|entry| entry.label.as_str()).collect();
+        let labels: Vec<_> = central.map(|entry| entry.look.label.as_str()).collect();
         let has_graph = study.spec().is_none_or(|spec| spec.network.is_stated());
         (!labels.is_empty() && (has_graph || labels.len() < self.entries.len())).then(|| format!(
             "the graph is ignored by {}, whose agents talk only to a server, so those costs are the same on any network",
@@ -140,11 +140,11 @@ impl Compared {
         let Some(tuned) = &self.tuned else { return Vec::new() };
         let (mut remarks, mut seen) = (Vec::new(), Vec::new());
         for (position, (entry, searched)) in self.entries.iter().zip(&tuned.searches).enumerate() {
-            remarks.extend(tuned.remark(position, &entry.label));
+            remarks.extend(tuned.remark(position, &entry.look.label));
             if let (Ok(searched), Some(first)) = (searched, self.comparison.runs(position).first())
                 && searched.search.was_tuned_on(first)
             {
-                seen.push(entry.label.as_str());
+                seen.push(entry.look.label.as_str());
             }
         }
         remarks.extend((!seen.is_empty()).then(|| {

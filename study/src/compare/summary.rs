@@ -1,15 +1,19 @@
 //! A comparison's results, as JSON and as a table.
 
-use crate::Study;
-use proxnet_pages::{Spread, format_number};
+use std::path::Path;
+
+use proxnet_pages::{Page, Spread, format_number};
 use proxnet_solvers::run::{Outcome, Record};
 use serde_json::{Value, json};
 
 use super::entries::Entry;
+use super::saving::{Figures, Saving};
 use super::trials::Measured;
 use super::tuning::Tuned;
 use crate::comparison::{Comparison, CostToAccuracy};
+use crate::files::{IfBusy, Lock};
 use crate::spec::Scores;
+use crate::{Error, Study};
 
 /// The result of a comparison.
 pub struct Compared {
@@ -22,6 +26,7 @@ pub struct Compared {
     pub(super) entries: Vec<Entry>,
     pub(super) measured: Measured,
     pub(super) tuned: Option<Tuned>,
+    pub(super) saving: Saving,
 }
 
 impl Compared {
@@ -44,15 +49,24 @@ impl Compared {
         accuracies: Vec<f64>,
         measured: Measured,
         tuned: Option<Tuned>,
+        saving: Saving,
     ) -> Self {
         let mut comparison = Comparison::new(accuracies);
         comparison = tuned.iter().fold(comparison, |it, tuned| it.tuned_for(tuned.budget.target));
         for (position, entry) in entries.iter().enumerate() {
             let runs = measured.runs.iter().filter(|run| run.position == position);
-            comparison = comparison.algorithm(&entry.label, runs.map(|run| run.outcome.clone()));
+            comparison = comparison
+                .looking(entry.look.clone(), runs.map(|run| run.outcome.clone()).collect());
         }
-        let mut summary =
-            Self { entries, measured, tuned, comparison, remarks: Vec::new(), interrupted: false };
+        let mut summary = Self {
+            entries,
+            measured,
+            tuned,
+            saving,
+            comparison,
+            remarks: Vec::new(),
+            interrupted: false,
+        };
         summary.remarks = summary.all_remarks(study);
         summary
     }
@@ -78,12 +92,24 @@ impl Compared {
             "warnings": self.measured.notes,
             "problem": self.measured.statement.problem,
             "network": self.measured.statement.network,
+            "statement": serde_json::Map::from_iter(self.measured.statement.parts.iter().map(|(term, text)| ((*term).into(), json!(text)))),
             "preconditioned": self.measured.statement.is_preconditioned,
         });
         if let Some(tuned) = &self.tuned {
             json["tuning"] = tuned.json(&self.entries);
         }
         json
+    }
+
+    /// Its page, which holds every figure and table.
+    pub fn page(&self, figures: Figures) -> Page {
+        super::page::page(self, figures)
+    }
+
+    /// Writes what [`CompareOptions::out`](crate::CompareOptions::out) would have, to the folder `out`.
+    pub fn save(&self, out: &Path, figures: Figures) -> Result<(), Error> {
+        let folder = self.saving.folder(Lock::new(out, IfBusy::Refuse, &())?, &())?;
+        self.saving.save(&folder, self.page(figures), self.json(), figures, &())
     }
 
     /// What the rows hold.
@@ -115,7 +141,7 @@ impl Compared {
             let [loss, accuracy] = [median(|it| Some(it.loss)), median(|it| it.accuracy)];
             (!all.is_empty()).then(|| {
                 [
-                    entry.label.clone(),
+                    entry.look.label.clone(),
                     loss,
                     accuracy,
                     median(|it| it.precision),
@@ -144,7 +170,7 @@ impl Compared {
                 self.comparison.median_at_end(first.position, measure)
             };
             [
-                entry.label.clone(),
+                entry.look.label.clone(),
                 statuses(self.comparison.runs(first.position)),
                 median(|last| last.iteration as f64).to_string(),
                 format!("{:.8e}", median(|last| last.objective)),

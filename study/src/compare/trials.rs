@@ -22,6 +22,8 @@ pub struct Measured {
     pub fell_short: bool,
     /// The problem of the first trial.
     pub statement: Statement,
+    /// What stationarity and consensus error are on it.
+    pub meanings: [&'static str; 2],
     /// Two objectives that differ by less are the same to the tolerance.
     pub resolution: f64,
     /// What the problem and the runs had to say.
@@ -48,6 +50,7 @@ impl Measured {
             runs: Vec::new(),
             fell_short: false,
             statement: first.statement(),
+            meanings: first.instance.form.measures(),
             resolution: 100.0 * study.run.tolerance * first.instance.problem.units().objective(),
             notes: first.warnings.clone(),
             said: BTreeSet::new(),
@@ -114,8 +117,8 @@ impl Measured {
                 continue;
             }
             let label = about
-                .filter(|_| entry.label != entry.algorithm.name)
-                .map(|_| format!("{}: ", entry.label));
+                .filter(|_| entry.look.label != entry.algorithm.name)
+                .map(|_| format!("{}: ", entry.look.label));
             let trial =
                 about.filter(|_| self.trials > 1).map(|_| format!("first in trial {trial}: "));
             let line: String = trial.into_iter().chain(label).chain([said]).collect();
@@ -132,7 +135,7 @@ impl Measured {
         setup: &Setup,
     ) {
         let mut json = solved.json();
-        json["label"] = json!(entry.label);
+        json["label"] = json!(entry.look.label);
         json["trial"] = json!(trial);
         json["seed"] = json!(setup.instance.seed);
         if let Some(fields) = json.as_object_mut()

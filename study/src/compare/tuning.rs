@@ -40,6 +40,8 @@ pub struct Searched {
     values: Vec<f64>,
     /// The measured trials in which the automatic value did better, and was kept.
     fell_back: Vec<usize>,
+    /// The search along another parameter, with the best factor of this one.
+    second: Option<Box<Searched>>,
 }
 
 /// The parameter of `entry` to tune, or why it has none.
@@ -49,6 +51,9 @@ fn parameter_to_tune(info: Info, entry: &AlgorithmSpec) -> Result<MainParameter,
     match parameter.keys().find(|key| entry.gives(key)) {
         Some(key) => Err(format!("the spec gives its {key}")),
         None if entry.tuning == Tuning::Safe => Err("the spec asks for safe tuning".into()),
+        None if entry.tuning == Tuning::Certified => {
+            Err("the spec asks for certified tuning".into())
+        }
         None => Ok(parameter),
     }
 }
@@ -62,12 +67,12 @@ pub fn factor(parameter: &MainParameter, boldness: f64) -> f64 {
 /// finding those cost.
 fn automatic(
     study: &Study<'_>,
-    entry: &Entry,
+    entry: &AlgorithmSpec,
     parameter: &MainParameter,
     on: &Instance,
 ) -> Result<(AlgorithmSpec, Cost), Error> {
-    let Started { parameters, setup_cost, .. } = study.registry.start(&entry.algorithm, on)?;
-    let held = entry.algorithm.clone().holding(&[parameter.name], &parameters);
+    let Started { parameters, setup_cost, .. } = study.registry.start(entry, on)?;
+    let held = entry.clone().holding(&[parameter.name], &parameters);
     Ok((held.holding(parameter.held, &parameters), setup_cost))
 }
 
@@ -88,6 +93,28 @@ fn embolden(
     Ok(*number)
 }
 
+/// `entry` with the `first` parameter made so much bolder than its automatic value, and likewise any
+/// `second`, on which that value may depend. It gives the latter's value too, and the cost.
+fn with_factors(
+    study: &Study<'_>,
+    entry: &AlgorithmSpec,
+    (first, boldness): (&MainParameter, f64),
+    second: Option<(&MainParameter, f64)>,
+    on: &Instance,
+) -> Result<(AlgorithmSpec, f64, Cost), Error> {
+    let (mut entry, mut value, mut cost) = (entry.clone(), f64::NAN, Cost::default());
+    if let Some((second, boldness)) = second {
+        (entry, cost) = automatic(study, &entry, second, on)?;
+        value = embolden(&mut entry, second, boldness)?;
+    }
+    let (mut entry, more) = automatic(study, &entry, first, on)?;
+    embolden(&mut entry, first, boldness)?;
+    Ok((entry, value, cost + more))
+}
+
+/// The entry to try for a boldness on one of the draws, with its value, or `None` if it is refused.
+type Propose<'a> = &'a dyn Fn(usize, f64) -> Result<Option<(AlgorithmSpec, f64)>, Error>;
+
 impl Tuned {
     pub fn new(budget: Budget) -> Self {
         Self { budget, searches: Vec::new() }
@@ -105,50 +132,50 @@ impl Tuned {
     ) -> Result<(), Error> {
         let Budget { runs, draws, work, target, seed } = self.budget;
         let draws = (0..draws as u64).map(|back| draw(seed.wrapping_sub(back)));
-        let (draws, monitor) = (draws.collect::<Result<Vec<_>, _>>()?, study.monitor);
+        let draws = draws.collect::<Result<Vec<_>, _>>()?;
         // The study's limits on iterations and time would give algorithms unequal work.
         let run = Run::default().tolerance(target).iterations(work).work_limit(work);
-        let show = |progress: Progress| monitor.advance(progress.iteration, progress.residual);
-        let run = run.recording(Recording::Thinning).progress(&show);
-        for entry in entries {
-            let begin = |parameter| Searched {
-                parameter,
-                search: Search::new(runs, target),
-                values: Vec::new(),
-                fell_back: Vec::new(),
-            };
-            let begun = parameter_to_tune(study.registry.info(&entry.algorithm)?, &entry.algorithm);
-            let Ok(Searched { parameter, search, values, .. }) =
-                self.searches.push_mut(begun.map(begin))
+        let begin = |parameter| Searched {
+            parameter,
+            search: Search::new(runs, target),
+            values: Vec::new(),
+            fell_back: Vec::new(),
+            second: None,
+        };
+        for Entry { algorithm, look } in entries {
+            let info = study.registry.info(algorithm)?;
+            let Ok(searched) =
+                self.searches.push_mut(parameter_to_tune(info, algorithm).map(begin))
             else {
                 continue;
             };
-            monitor.note(&format!("tuning the {} of {}", parameter.name, entry.label));
+            let first = searched.parameter;
             let automatic =
-                draws.iter().map(|draw| automatic(study, entry, parameter, &draw.instance));
+                draws.iter().map(|draw| automatic(study, algorithm, &first, &draw.instance));
             let automatic = automatic.collect::<Result<Vec<_>, _>>()?;
-            let run = monitor.interrupt().iter().fold(run, |run, flag| run.interrupt(flag));
-            while let Some(boldness) = search.next_boldness() {
-                let mut outcomes = Vec::new();
-                for (draw, (mut candidate, _)) in draws.iter().zip(automatic.clone()) {
-                    let value = embolden(&mut candidate, parameter, boldness)?;
-                    values.resize(search.candidates().len() + 1, value);
-                    monitor.begin(&entry.label, None);
-                    // The automatic value was accepted, so an error can only be a refusal of this one.
-                    let started = study.registry.start(&candidate, &draw.instance).ok();
-                    let run = draw.measuring(run);
-                    let Some(outcome) = started.and_then(|mut it| run.solve(&mut *it.solver).ok())
-                    else {
-                        outcomes.clear();
-                        break;
-                    };
-                    match outcomes.push_mut(outcome).status {
-                        Status::Interrupted => return Err(Error::Interrupted),
-                        Status::Diverged | Status::StepFailed => break,
-                        _ => {}
-                    }
-                }
-                search.record_draws(&outcomes);
+            searched.explore(study, &look.label, (&draws, run), &|draw, boldness| {
+                let mut candidate = automatic[draw].0.clone();
+                embolden(&mut candidate, &first, boldness).map(|value| Some((candidate, value)))
+            })?;
+            let second = info.second.filter(|second| !algorithm.gives(second.name));
+            if let Some((second, best)) =
+                second.zip(searched.search.best().map(|best| best.boldness))
+            {
+                searched.second.insert(Box::new(begin(second))).explore(
+                    study,
+                    &look.label,
+                    (&draws, run),
+                    &|draw, boldness| {
+                        let candidate = with_factors(
+                            study,
+                            algorithm,
+                            (&first, best),
+                            Some((&second, boldness)),
+                            &draws[draw].instance,
+                        );
+                        Ok(candidate.ok().map(|(entry, value, _)| (entry, value)))
+                    },
+                )?;
             }
         }
         Ok(())
@@ -167,19 +194,35 @@ impl Tuned {
         setup: &Setup,
         run: &dyn Fn(&AlgorithmSpec) -> Result<Solved, Error>,
     ) -> Result<Solved, Error> {
-        let Some(Ok(Searched { parameter, search, fell_back, .. })) =
+        let Some(Ok(Searched { parameter, search, fell_back, second, .. })) =
             self.searches.get_mut(position)
         else {
             return run(&entry.algorithm);
         };
-        let Some(best) = search.best().filter(|best| best.boldness != 1.0) else {
+        let second = second.as_ref().and_then(|it| {
+            Some((&it.parameter, it.search.best().filter(|best| best.boldness != 1.0)?))
+        });
+        let Some(first) = search.best().filter(|best| best.boldness != 1.0 || second.is_some())
+        else {
             return run(&entry.algorithm);
         };
-        let (mut tuned, pilot) = automatic(study, entry, parameter, &setup.instance)?;
-        embolden(&mut tuned, parameter, best.boldness)?;
+        let (best, second) = (
+            second.map_or(first, |it| it.1),
+            second.map(|(parameter, best)| (parameter, best.boldness)),
+        );
         // This trial may refuse a value that the draws took.
-        let mut solved = run(&tuned).ok();
-        solved.iter_mut().for_each(|solved| solved.setup_cost = solved.setup_cost + pilot);
+        let tuned = with_factors(
+            study,
+            &entry.algorithm,
+            (parameter, first.boldness),
+            second,
+            &setup.instance,
+        );
+        let mut solved = tuned.ok().and_then(|(tuned, _, pilot)| {
+            let mut solved = run(&tuned).ok()?;
+            solved.setup_cost = solved.setup_cost + pilot;
+            Some(solved)
+        });
         let is_settled = |it: &mut Solved| {
             let has_reached = it.outcome.reaching(self.budget.target).is_some();
             it.outcome.status == Status::Interrupted
@@ -230,8 +273,8 @@ impl Tuned {
         let Budget { runs, draws, work, target, seed } = self.budget;
         let algorithms =
             entries.iter().zip(&self.searches).map(|(entry, searched)| match searched {
-                Ok(searched) => searched.json(&entry.label),
-                Err(reason) => json!({ "label": entry.label, "not_tuned": reason }),
+                Ok(searched) => searched.json(&entry.look.label),
+                Err(reason) => json!({ "label": entry.look.label, "not_tuned": reason }),
             });
         let algorithms: Vec<_> = algorithms.collect();
         json!({ "seed": seed, "runs": runs, "draws": draws, "budget": work, "target": target, "algorithms": algorithms })
@@ -239,6 +282,54 @@ impl Tuned {
 }
 
 impl Searched {
+    /// Takes the search to its end, with each value on every one of the `draws`.
+    fn explore(
+        &mut self,
+        study: &Study<'_>,
+        label: &str,
+        (draws, run): (&[Setup], Run<'_>),
+        propose: Propose<'_>,
+    ) -> Result<(), Error> {
+        let (Self { parameter, search, values, .. }, monitor) = (self, study.monitor);
+        monitor.note(&format!("tuning the {} of {label}", parameter.name));
+        let show = |progress: Progress| monitor.advance(progress.iteration, progress.residual);
+        let run = run.recording(Recording::Thinning).progress(&show);
+        let run = monitor.interrupt().iter().fold(run, |run, flag| run.interrupt(flag));
+        while let Some(boldness) = search.next_boldness() {
+            let mut outcomes = Vec::new();
+            for (index, draw) in draws.iter().enumerate() {
+                let proposed = propose(index, boldness)?;
+                let scaled = values.first().unwrap_or(&f64::NAN) * factor(parameter, boldness);
+                values.resize(
+                    search.candidates().len() + 1,
+                    proposed.as_ref().map_or(scaled, |it| it.1),
+                );
+                monitor.begin(label, None);
+                // The automatic value was accepted, so an error can only be a refusal of this one.
+                let started = proposed
+                    .and_then(|(entry, _)| study.registry.start(&entry, &draw.instance).ok());
+                let run = draw.measuring(run);
+                let Some(outcome) = started.and_then(|mut it| run.solve(&mut *it.solver).ok())
+                else {
+                    outcomes.clear();
+                    break;
+                };
+                match outcomes.push_mut(outcome).status {
+                    Status::Interrupted => return Err(Error::Interrupted),
+                    Status::Diverged | Status::StepFailed => break,
+                    _ => {}
+                }
+            }
+            search.record_draws(&outcomes);
+        }
+        Ok(())
+    }
+
+    /// It, and the search along any second parameter.
+    pub fn both(&self) -> impl Iterator<Item = &Self> {
+        [self].into_iter().chain(self.second.as_deref())
+    }
+
     /// Each candidate with its value, in the order tried.
     pub fn tried(&self) -> impl Iterator<Item = (&Candidate, f64)> {
         self.search.candidates().iter().zip(self.values.iter().copied())
@@ -253,13 +344,15 @@ impl Searched {
             json["spent"] = json!(candidate.spent);
             json
         });
-        json!({
+        let mut json = json!({
             "label": label,
             "parameter": self.parameter.name,
             "best_factor": self.search.best().map(factor),
             "at_edge": self.search.is_best_at_edge(),
             "fell_back": self.fell_back,
             "candidates": candidates.collect::<Vec<_>>(),
-        })
+        });
+        self.second.iter().for_each(|second| json["second"] = second.json(label));
+        json
     }
 }

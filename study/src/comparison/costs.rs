@@ -3,52 +3,71 @@
 use proxnet_pages::Spread;
 use proxnet_solvers::run::{Cost, Record};
 
-use super::Comparison;
+use super::{Comparison, Counted};
 
-pub(super) struct CostKind {
+pub(crate) struct CostKind {
     /// Its name in CSV and JSON.
     pub key: &'static str,
     /// Its name above a column.
     pub title: &'static str,
+    /// Its name on an axis.
+    pub axis: &'static str,
     pub of: fn(&Record) -> f64,
 }
 
-pub(super) const ITERATIONS: CostKind =
-    CostKind { key: "iterations", title: "iterations", of: |record| record.iteration as f64 };
-pub(super) const GRADIENTS: CostKind = CostKind {
+pub(crate) const ITERATIONS: CostKind = CostKind {
+    key: "iterations",
+    title: "iterations",
+    axis: "iterations",
+    of: |record| record.iteration as f64,
+};
+pub(crate) const GRADIENTS: CostKind = CostKind {
     key: "gradient_evaluations",
     title: "gradients",
+    axis: "gradient evaluations",
     of: |record| record.cost.gradients(),
 };
-pub(super) const LOCAL_SOLVES: CostKind = CostKind {
+pub(crate) const LOCAL_SOLVES: CostKind = CostKind {
     key: "local_solves",
     title: "local solves",
+    axis: "local solves",
     of: |record| record.cost.local_solves as f64,
 };
-pub(super) const ROUNDS: CostKind =
-    CostKind { key: "rounds", title: "rounds", of: |record| record.cost.rounds as f64 };
-pub(super) const FLOATS: CostKind = CostKind {
+pub(crate) const ROUNDS: CostKind = CostKind {
+    key: "rounds",
+    title: "rounds",
+    axis: "communication rounds",
+    of: |record| record.cost.rounds as f64,
+};
+pub(crate) const FLOATS: CostKind = CostKind {
     key: "floats_sent",
     title: "floats sent",
+    axis: "floats sent",
     of: |record| record.cost.floats_sent as f64,
 };
-pub(super) const SECONDS: CostKind =
-    CostKind { key: "seconds", title: "seconds", of: |record| record.seconds };
+pub(crate) const SECONDS: CostKind =
+    CostKind { key: "seconds", title: "seconds", axis: "time (s)", of: |record| record.seconds };
 
-pub(super) const ROWS: CostKind = CostKind {
+pub(crate) const ROWS: CostKind = CostKind {
     key: "row_gradients",
     title: "row gradients",
+    axis: "row gradients",
     of: |record| record.cost.row_gradients as f64,
 };
-pub(super) const BITS: CostKind =
-    CostKind { key: "bits_sent", title: "bits sent", of: |record| record.cost.bits_sent as f64 };
-pub(super) const SIMULATED: CostKind = CostKind {
+pub(crate) const BITS: CostKind = CostKind {
+    key: "bits_sent",
+    title: "bits sent",
+    axis: "bits sent",
+    of: |record| record.cost.bits_sent as f64,
+};
+pub(crate) const SIMULATED: CostKind = CostKind {
     key: "simulated_seconds",
     title: "simulated seconds",
+    axis: "simulated time (s)",
     of: |record| record.cost.simulated_seconds,
 };
 
-pub(super) const KINDS: [CostKind; 9] =
+pub(crate) const KINDS: [CostKind; 9] =
     [ITERATIONS, GRADIENTS, LOCAL_SOLVES, ROUNDS, FLOATS, SECONDS, ROWS, BITS, SIMULATED];
 
 /// What one algorithm spent to reach one accuracy.
@@ -68,6 +87,18 @@ pub struct CostToAccuracy {
 }
 
 impl CostToAccuracy {
+    fn of((look, runs): Counted<'_>, accuracy: f64) -> Self {
+        let records: Vec<_> =
+            runs.iter().filter_map(|run| run.reaching(accuracy)).copied().collect();
+        Self {
+            label: look.label.clone(),
+            accuracy,
+            reached: records.len(),
+            trials: runs.len(),
+            records,
+        }
+    }
+
     /// The median over all trials of `iterations`, `gradient_evaluations`, `local_solves`, `rounds`,
     /// `floats_sent`, `seconds`, `row_gradients`, `bits_sent` and `simulated_seconds`, each with that name. A trial that missed the accuracy counts as
     /// +∞, so a median is finite only if more than half reached it.
@@ -109,13 +140,19 @@ impl Comparison {
     /// A row for each accuracy, from the coarsest, and each algorithm.
     pub fn costs(&self) -> Vec<CostToAccuracy> {
         let rows_at = |&accuracy: &f64| {
-            self.counted().map(move |(label, runs)| {
-                let records: Vec<Record> =
-                    runs.iter().filter_map(|run| run.reaching(accuracy)).copied().collect();
-                let (reached, trials) = (records.len(), runs.len());
-                CostToAccuracy { label: label.into(), accuracy, reached, trials, records }
-            })
+            self.counted().map(move |counted| CostToAccuracy::of(counted, accuracy))
         };
         self.accuracies.iter().flat_map(rows_at).collect()
+    }
+
+    /// That of the algorithm at `position`, if it has runs.
+    pub(crate) fn median_cost(
+        &self,
+        position: usize,
+        accuracy: f64,
+        kind: &CostKind,
+    ) -> Option<f64> {
+        let counted = (&self.algorithms.get(position)?.0, self.runs(position));
+        (!counted.1.is_empty()).then(|| CostToAccuracy::of(counted, accuracy).spread(kind).centre)
     }
 }

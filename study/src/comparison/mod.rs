@@ -7,12 +7,17 @@
 
 mod costs;
 mod figures;
+pub(crate) mod latex;
+mod looks;
 mod tables;
 
 use proxnet_pages::{Page, Spread};
 use proxnet_solvers::run::{Outcome, Record, Status};
 
 pub use self::costs::CostToAccuracy;
+pub(crate) use self::costs::{BITS, CostKind, GRADIENTS, KINDS, ROUNDS};
+pub(crate) use self::figures::Quantity;
+pub(crate) use self::looks::Look;
 
 /// The runs of several algorithms on the same trials.
 ///
@@ -49,12 +54,16 @@ pub use self::costs::CostToAccuracy;
 pub struct Comparison {
     /// From the coarsest to the finest.
     accuracies: Vec<f64>,
-    algorithms: Vec<(String, Vec<Outcome>)>,
+    algorithms: Vec<(Look, Vec<Outcome>)>,
+    /// Whether an algorithm without runs is one that could not take part.
+    allows_absence: bool,
     tuned_for: Option<f64>,
+    /// Of a figure, in millimetres.
+    width: Option<f64>,
 }
 
-/// An algorithm's label, and the runs that summaries take.
-type Counted<'a> = (&'a str, &'a [Outcome]);
+/// An algorithm's look, and the runs that summaries take.
+type Counted<'a> = (&'a Look, &'a [Outcome]);
 
 impl Comparison {
     /// An empty comparison, whose table has these accuracies.
@@ -62,7 +71,13 @@ impl Comparison {
         let mut accuracies: Vec<f64> = accuracies.into_iter().collect();
         accuracies.sort_by(|a, b| b.total_cmp(a));
         accuracies.dedup();
-        Self { accuracies, algorithms: Vec::new(), tuned_for: None }
+        Self {
+            accuracies,
+            algorithms: Vec::new(),
+            allows_absence: false,
+            tuned_for: None,
+            width: None,
+        }
     }
 
     /// Says in the table's caption that the parameters were tuned for this `accuracy`.
@@ -72,20 +87,60 @@ impl Comparison {
 
     /// Adds an algorithm with a literal label and its run in each trial, in order.
     pub fn algorithm(
-        mut self,
+        self,
         label: impl Into<String>,
         runs: impl IntoIterator<Item = Outcome>,
     ) -> Self {
-        self.algorithms.push((label.into(), runs.into_iter().collect()));
+        let look = Look::at(self.algorithms.len(), label.into());
+        self.looking(look, runs.into_iter().collect())
+    }
+
+    pub(crate) fn looking(mut self, look: Look, runs: Vec<Outcome>) -> Self {
+        self.algorithms.push((look, runs));
         self
+    }
+
+    /// The same with a place for each of these algorithms, of which it has some, in their order.
+    pub(crate) fn among(&self, looks: impl Iterator<Item = Look>) -> Self {
+        let mut own = self.algorithms.iter().peekable();
+        let placed = looks.map(|look| {
+            own.next_if(|it| it.0.label == look.label).cloned().unwrap_or((look, Vec::new()))
+        });
+        Self {
+            algorithms: placed.collect(),
+            accuracies: self.accuracies.clone(),
+            allows_absence: true,
+            ..*self
+        }
+    }
+
+    pub(crate) fn with_width(self, width: Option<f64>) -> Self {
+        Self { width, ..self }
+    }
+
+    pub(crate) fn accuracies(&self) -> &[f64] {
+        &self.accuracies
+    }
+
+    pub(crate) fn tuned_accuracy(&self) -> Option<f64> {
+        self.tuned_for
+    }
+
+    pub(crate) fn all_runs(&self) -> impl Iterator<Item = &[Outcome]> {
+        self.algorithms.iter().map(|(_, runs)| &runs[..])
     }
 
     /// The number of trials that every algorithm finished.
     pub fn trials(&self) -> usize {
-        let finished = |(_, runs): &(String, Vec<Outcome>)| {
+        let finished = |(_, runs): &(Look, Vec<Outcome>)| {
             runs.iter().take_while(|run| run.status != Status::Interrupted).count()
         };
-        self.algorithms.iter().map(finished).min().unwrap_or(0)
+        self.algorithms
+            .iter()
+            .filter(|it| !(self.allows_absence && it.1.is_empty()))
+            .map(finished)
+            .min()
+            .unwrap_or(0)
     }
 
     /// The runs that summaries take of the algorithm at this position, counted from 0.
@@ -106,7 +161,7 @@ impl Comparison {
         let repeats = |(_, runs): &Counted<'_>| {
             runs.len() > 1 && runs[1..].iter().all(|run| run.coincides_with(&runs[0]))
         };
-        self.counted().filter(repeats).map(|(label, _)| label).collect()
+        self.counted().filter(repeats).map(|(look, _)| look.label.as_str()).collect()
     }
 
     /// Appends the figures, the cost-to-accuracy table in each format, and the traces to `page`.
@@ -132,6 +187,7 @@ impl Comparison {
             .attachment("cost-to-accuracy.csv", self.table_csv(), "The same at full precision.")
             .attachment("cost-to-accuracy.tex", self.table_latex(), "Its medians in LaTeX.")
             .attachment("traces.csv", self.traces_csv(), "Every record of every run.");
+        let page = self.add_value_figures(page);
         self.add_part_figures(page.heading("parts", "The parts of the gap"), meanings)
     }
 
@@ -139,7 +195,7 @@ impl Comparison {
     fn counted(&self) -> impl Iterator<Item = Counted<'_>> {
         let labelled = self.algorithms.iter().enumerate();
         labelled
-            .map(|(position, (label, _))| (label.as_str(), self.runs(position)))
+            .map(|(position, (look, _))| (look, self.runs(position)))
             .filter(|(_, runs)| !runs.is_empty())
     }
 }

@@ -1,9 +1,9 @@
 //! The cost-to-accuracy table in each format, and the traces as CSV.
 
-use proxnet_pages::{Spread, Table, Text, csv_text, format_number, latex_text};
+use proxnet_pages::{Spread, Table, Text, csv_text, format_number};
 
 use super::costs::{CostKind, KINDS};
-use super::{Comparison, CostToAccuracy};
+use super::{Comparison, CostToAccuracy, latex};
 
 const MISSED: &str = "–";
 
@@ -22,31 +22,41 @@ impl Comparison {
         })
     }
 
+    /// It leaves out the accuracies that no algorithm has a median for.
     pub(super) fn table_latex(&self) -> String {
-        let kinds = self.shown_kinds();
-        let mut lines = vec![
-            r"\begin{table}".into(),
-            r"\centering\footnotesize\setlength{\tabcolsep}{3pt}\renewcommand{\arraystretch}{1.15}"
-                .into(),
-            format!(r"\caption{{{}}}", self.caption()),
-            r"\smallskip".into(),
-            format!(r"\begin{{tabular}}{{ll{}}}", "r".repeat(kinds.len() + 1)),
-            r"\hline".into(),
-            header(&kinds).into_iter().map(stacked).collect::<Vec<_>>().join(" & ") + r" \\",
-        ];
-        for rows in self.costs().chunk_by(|a, b| a.accuracy == b.accuracy) {
-            lines.push(r"\hline".into());
-            let mut accuracy = latex_number(&format!("{:e}", rows[0].accuracy));
-            for row in rows {
-                let names = [std::mem::take(&mut accuracy), latex_text(&row.label), reached(row)];
-                let medians = kinds.iter().map(|kind| latex_number(&cost(row.spread(kind).centre)));
-                lines.push(
-                    names.into_iter().chain(medians).collect::<Vec<_>>().join(" & ") + r" \\",
-                );
+        let (kinds, costs, mut blocks, mut missed) =
+            (self.shown_kinds(), self.costs(), Vec::new(), Vec::new());
+        for rows in costs.chunk_by(|a, b| a.accuracy == b.accuracy) {
+            let mut accuracy = latex::number(&format!("{:e}", rows[0].accuracy));
+            if !blocks.is_empty() && rows.iter().all(|row| 2 * row.reached <= row.trials) {
+                missed.push(accuracy);
+                continue;
             }
+            let medians: Vec<Vec<f64>> = kinds
+                .iter()
+                .map(|kind| rows.iter().map(|row| row.spread(kind).centre).collect())
+                .collect();
+            let lines =
+                rows.iter().zip(self.counted()).enumerate().map(|(index, (row, (look, _)))| {
+                    let names = [std::mem::take(&mut accuracy), look.latex.clone(), reached(row)];
+                    Vec::from_iter(
+                        names
+                            .into_iter()
+                            .chain(medians.iter().map(|all| latex::cost(all[index], all))),
+                    )
+                });
+            blocks.push(Vec::from_iter(lines));
         }
-        lines.extend([r"\hline", r"\end{tabular}", "\\end{table}\n"].map(String::from));
-        lines.join("\n")
+        let mut caption = self.caption() + " The least of each cost is in bold.";
+        if let Some(tuned) = self.tuned_for.map(|accuracy| format!("{accuracy:e}")) {
+            caption = caption.replace(&tuned, &latex::number(&tuned));
+        }
+        caption.extend(
+            (!missed.is_empty())
+                .then(|| format!(" No algorithm has a median for {}.", missed.join(" or "))),
+        );
+        let header: Vec<_> = header(&kinds).into_iter().map(latex::stacked).collect();
+        latex::table((&caption, "cost-to-accuracy"), &header, 2, &blocks)
     }
 
     /// A cost that was not reached is an empty field.
@@ -67,14 +77,16 @@ impl Comparison {
         csv + "\n"
     }
 
-    /// Unlike the summaries, it has the runs of an unfinished trial too.
-    pub(super) fn traces_csv(&self) -> String {
+    /// Every record of every run. Unlike the summaries, it has the runs of an unfinished trial too.
+    pub fn traces_csv(&self) -> String {
         let mut csv =
             String::from("label,trial,status,iteration,objective,gap,stationarity,consensus_error");
         let kinds = || KINDS.iter().skip(1);
         csv.extend(kinds().map(|kind| format!(",{}", kind.key)));
-        for (label, runs) in &self.algorithms {
-            let label = csv_text(label);
+        let is_scored = self.has(super::Quantity::HeldOutLoss);
+        csv.extend(is_scored.then_some(",test_loss,test_accuracy"));
+        for (look, runs) in &self.algorithms {
+            let label = csv_text(&look.label);
             for (trial, run) in (1..).zip(runs) {
                 for record in &run.trace {
                     csv += &format!("\n{label},{trial},{},{}", run.status, record.iteration);
@@ -86,6 +98,10 @@ impl Comparison {
                     ];
                     csv.extend(measures.map(|value| format!(",{value:e}")));
                     csv.extend(kinds().map(|kind| format!(",{}", (kind.of)(record))));
+                    let scores = record.held_out.into_iter().flatten();
+                    csv.extend(scores.map(|score| {
+                        if score.is_nan() { ",".into() } else { format!(",{score}") }
+                    }));
                 }
             }
         }
@@ -138,21 +154,4 @@ fn cell(Spread { centre, least, greatest }: Spread, trials: usize) -> Text {
         return median;
     }
     median + Text::detail(format!("{} to {}", cost(least), cost(greatest)))
-}
-
-/// A title of two words takes two lines, so that the table fits a page.
-fn stacked(title: &str) -> String {
-    match title.split_once(' ') {
-        Some((top, bottom)) => format!(r"\shortstack[r]{{\strut {top}\\{bottom}}}"),
-        None => title.into(),
-    }
-}
-
-/// Turns an exponent into a power of ten.
-fn latex_number(number: &str) -> String {
-    match number.split_once('e') {
-        Some(("1", exponent)) => format!("$10^{{{exponent}}}$"),
-        Some((mantissa, exponent)) => format!(r"${mantissa}{{\times}}10^{{{exponent}}}$"),
-        None => number.replace(MISSED, "--"),
-    }
 }

@@ -16,7 +16,7 @@ const DRAFTS: &str = ".proxnet-drafts";
 const EARLIER: &str = "earlier";
 
 /// The kinds of file that a page keeps in its own folder.
-const ASSETS: [&str; 7] = ["svg", "csv", "json", "png", "pdf", "tex", "md"];
+const ASSETS: [&str; 8] = ["svg", "csv", "json", "png", "pdf", "tex", "md", "toml"];
 
 /// A folder that one run has taken for its results. It replaces only what proxnet wrote and nobody
 /// has changed since.

@@ -44,6 +44,10 @@ impl Lock {
         Ok(Self { path: path.into(), _held: held })
     }
 
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// Whether this is the folder at `path`, by whatever name.
     pub(crate) fn holds(&self, path: &Path) -> bool {
         path.canonicalize().is_ok_and(|path| self.path.canonicalize().is_ok_and(|own| own == path))

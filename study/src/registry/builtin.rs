@@ -52,5 +52,6 @@ impl Registry {
             .with(Beer::algorithm())
             .with(Admm::algorithm())
             .with(AsySonata::algorithm())
+            .sealed()
     }
 }

@@ -29,6 +29,8 @@ fn preferences(on: &Instance) -> Vec<(&'static str, &'static str)> {
     let mixes_slowly = on.network.mixing_spectrum().is_some_and(|w| w.gap < SLOW_MIXING);
     let is_small = on.problem.dimension() <= SMALL.0 && on.problem.agents() <= SMALL.1;
     let is_convex = on.problem.weak_convexity() == 0.0;
+    let takes_exact_steps = is_convex && has_edges && is_small && on.problem.has_scaled_curvature();
+    let is_quadratic = || on.problem.has_quadratic_losses();
     match on.form {
         Form::Partial { .. } => vec![("pprox-pda", "only PProx-PDA solves partial consensus")],
         Form::Subspace(_) => vec![("pprox-pda", "only PProx-PDA estimates subspaces")],
@@ -47,13 +49,27 @@ fn preferences(on: &Instance) -> Vec<(&'static str, &'static str)> {
             ("extra", "the problem is smooth, and with one agent this is gradient descent"),
             ("proximal-gradient", "there is one agent, and a nonsmooth penalty or a constraint"),
         ],
+        _ if !smooth
+            && !on.problem.prox().is_constrained()
+            && takes_exact_steps
+            && is_quadratic() =>
+        {
+            vec![(
+                "admm",
+                "the problem is a lasso, and its exact steps suffer least from the nearly dependent columns of a raw table",
+            )]
+        }
         _ if !smooth && mixes_slowly && is_convex => {
             vec![(
                 "pprox-pda",
                 "it takes a nonsmooth penalty or a constraint, and suffers less than gradient tracking on a network that may mix slowly",
             )]
         }
-        _ if smooth && is_convex && has_edges && is_small && on.problem.has_scaled_curvature() => {
+        _ if smooth && takes_exact_steps && !on.problem.units().are_centred() => vec![(
+            "admm",
+            "the problem is smooth and convex, and its exact steps suffer least from raw columns that no intercept lets us centre",
+        )],
+        _ if smooth && takes_exact_steps => {
             vec![(
                 "prox-pda",
                 "the problem is smooth and convex, and its exact steps suffer least from the nearly dependent columns of a raw table",

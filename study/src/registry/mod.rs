@@ -1,23 +1,32 @@
 //! The algorithms that a study can name.
 
 mod builtin;
+pub(crate) mod certified;
 mod choice;
 mod registered;
 
-use proxnet_solvers::algorithms::{Algorithm, Info};
+use std::sync::Arc;
+
+use proxnet_solvers::algorithms::{Algorithm, Equations, Info};
 use proxnet_solvers::{Error as Refusal, Instance, unknown_name};
-use proxnet_theory::{Analysis, ProvedRange};
+use proxnet_theory::{Analysis, Guarantee, ProvedRange};
 use serde_json::{Map, Value};
 
 pub use self::registered::Started;
-use self::registered::{Keys, Registered, Typed};
-use crate::spec::COMPRESS;
+use self::registered::{Keys, Registered, Typed, Unmet};
+use crate::spec::{COMPRESS, Tuning};
 use crate::{AlgorithmSpec, Error};
 
 /// Algorithms by name. Extend [`Registry::builtin`] with your own.
 #[derive(Default)]
 #[must_use]
-pub struct Registry(Vec<Box<dyn Registered>>);
+pub struct Registry {
+    all: Vec<Arc<dyn Registered>>,
+    /// The names of those that came with proxnet, and have not been replaced.
+    built_in: Vec<&'static str>,
+}
+
+const NO_THEOREM: &str = "it is your own method; `proxnet prove` and tuning = \"certified\" seek a proof for its equations";
 
 impl Registry {
     /// Adds an algorithm of which nothing is proved. It replaces any of the same name. `K` is a struct
@@ -32,19 +41,39 @@ impl Registry {
         algorithm: Algorithm<K, M>,
         analysis: impl Analysis<K, M> + 'static,
     ) -> Self {
-        self.0.retain(|other| other.info().name != algorithm.info.name);
-        self.0.push(Box::new(Typed(algorithm, Box::new(analysis))));
+        self.all.retain(|other| other.info().name != algorithm.info.name);
+        self.built_in.retain(|name| *name != algorithm.info.name);
+        self.all.push(Arc::new(Typed(algorithm, Arc::new(analysis))));
         self
+    }
+
+    /// Marks all so far as built in.
+    fn sealed(self) -> Self {
+        Self { built_in: self.all.iter().map(|algorithm| algorithm.info().name).collect(), ..self }
+    }
+
+    /// Whether the algorithm of this name came with proxnet.
+    pub fn is_built_in(&self, name: &str) -> bool {
+        self.built_in.contains(&name)
+    }
+
+    pub(crate) fn built_in(&self) -> &[&'static str] {
+        &self.built_in
+    }
+
+    /// The keys that the algorithm of `entry` takes.
+    pub(crate) fn keys(&self, entry: &AlgorithmSpec) -> Vec<String> {
+        self.named(entry).map(|algorithm| keys_of(&*algorithm)).unwrap_or_default()
     }
 
     /// Every algorithm, with its keys.
     pub fn algorithms(&self) -> impl Iterator<Item = (Info, Vec<String>)> {
-        self.0.iter().map(|algorithm| (*algorithm.info(), keys_of(&**algorithm)))
+        self.all.iter().map(|algorithm| (*algorithm.info(), keys_of(&**algorithm)))
     }
 
     /// The algorithms that take this instance.
     pub fn able(&self, on: &Instance) -> impl Iterator<Item = Info> {
-        self.0.iter().map(|algorithm| *algorithm.info()).filter(|info| info.check(on).is_ok())
+        self.all.iter().map(|algorithm| *algorithm.info()).filter(|info| info.check(on).is_ok())
     }
 
     /// The algorithm that `entry` names, provided that it has the keys that `entry` gives.
@@ -53,12 +82,11 @@ impl Registry {
     }
 
     /// Tunes what `entry` leaves open, and starts the solver.
-    pub fn start<'a>(
-        &'a self,
-        entry: &AlgorithmSpec,
-        on: &'a Instance,
-    ) -> Result<Started<'a>, Error> {
+    pub fn start<'a>(&self, entry: &AlgorithmSpec, on: &'a Instance) -> Result<Started<'a>, Error> {
         let algorithm = self.find(entry)?;
+        if entry.tuning == Tuning::Certified && algorithm.info().check(on).is_ok() {
+            return self.start_certified(&*algorithm, entry, on);
+        }
         let compressor = entry.compressor().map_err(|cause| entry.refused(cause))?;
         let check = |info: &Info| {
             info.check(on)?;
@@ -68,7 +96,7 @@ impl Registry {
             (Err(cause @ (Refusal::Unsupported(_) | Refusal::NoSafeTuning(_))), Err(_))
             | (Ok(_), Err(cause)) => {
                 let able =
-                    self.0.iter().map(|other| other.info()).filter(|info| check(info).is_ok());
+                    self.all.iter().map(|other| other.info()).filter(|info| check(info).is_ok());
                 return Err(Error::Unsuitable {
                     place: entry.place.clone(),
                     algorithm: entry.name.clone(),
@@ -79,6 +107,52 @@ impl Registry {
             (started, _) => started.map_err(|cause| entry.refused(cause))?,
         };
         started.connect(on, compressor).map_err(|cause| entry.refused(cause))?;
+        Ok(started)
+    }
+
+    /// A value that is given runs even if no proof is found, as with safe tuning.
+    fn start_certified<'a>(
+        &self,
+        algorithm: &dyn Registered,
+        entry: &AlgorithmSpec,
+        on: &'a Instance,
+    ) -> Result<Started<'a>, Error> {
+        let (info, keys) = (*algorithm.info(), keys_of(algorithm));
+        let bounded = proxnet_theory::gpda::check_assumptions(&on.problem);
+        let proof = certified::certificate(info, entry, on)
+            .and_then(|it| bounded.map(|()| it).map_err(|cause| cause.to_string()));
+        if let Some(cause) =
+            proof.as_ref().err().filter(|_| info.main.is_some_and(|main| !entry.gives(main.name)))
+        {
+            return Err(entry.refused(Refusal::Unsupported(format!(
+                "there is no certified tuning, because {cause}"
+            ))));
+        }
+        let proved =
+            proof.iter().flat_map(certified::parameters).filter(|(key, _)| keys.contains(key));
+        let filled = AlgorithmSpec { tuning: Tuning::Auto, ..entry.clone() };
+        let mut started =
+            self.start(&proved.fold(filled, |entry, (key, &value)| entry.with(key, value)), on)?;
+        match &proof {
+            Ok(it) => {
+                let value = it
+                    .parameter
+                    .iter()
+                    .zip(it.value)
+                    .map(|(name, value)| format!(" {name} = {value}"));
+                started.guarantee = Guarantee::covered(format!(
+                    "our certificate, checked in exact arithmetic, proves{} for all f_i with curvature from {} to {}",
+                    value.chain([" it".into()]).next().unwrap_or_default(),
+                    0.0 - it.weak_convexity,
+                    it.lipschitz
+                ));
+            }
+            Err(_) if started.guarantee.covered => {}
+            Err(cause) => {
+                started.guarantee = Guarantee::not_covered(format!("no proof found: {cause}"))
+            }
+        }
+        started.certified = proof.ok();
         Ok(started)
     }
 
@@ -98,32 +172,57 @@ impl Registry {
         self.find(entry)?.proved_range(&entry.parameters, on).map_err(|cause| entry.refused(cause))
     }
 
-    fn find(&self, entry: &AlgorithmSpec) -> Result<&dyn Registered, Error> {
-        let unknown = |name: &str, advice| Error::UnknownName {
-            place: entry.place.clone(),
-            name: name.into(),
-            advice,
-        };
-        let Some(algorithm) = self.0.iter().find(|known| known.info().name == entry.name) else {
-            let names: Vec<_> = self.0.iter().map(|known| known.info().name).collect();
-            return Err(unknown(&entry.name, unknown_name("algorithm", &entry.name, &names)));
-        };
-        let mut keys = keys_of(&**algorithm);
+    /// The algorithm that `entry` names, or that its equations make.
+    fn named(&self, entry: &AlgorithmSpec) -> Result<Arc<dyn Registered>, Error> {
+        match (self.all.iter().find(|known| known.info().name == entry.name), entry.is_typed()) {
+            (Some(known), false) => Ok(known.clone()),
+            (Some(_), true) => Err(entry.refused(Refusal::Data(
+                "this name is taken, so a method with an `update` needs another".into(),
+            ))),
+            (None, true) => {
+                let typed = Equations::algorithm(&entry.name, &entry.parameters)
+                    .map_err(|cause| entry.refused(cause))?;
+                Ok(Arc::new(Typed(typed, Arc::new(Unmet(NO_THEOREM)))))
+            }
+            (None, false) => {
+                let names: Vec<_> = self.all.iter().map(|known| known.info().name).collect();
+                let own = if entry.gives("start") {
+                    ". A method of your own needs an `update`"
+                } else {
+                    ""
+                };
+                Err(unknown(
+                    entry,
+                    &entry.name,
+                    unknown_name("algorithm", &entry.name, &names) + own,
+                ))
+            }
+        }
+    }
+
+    /// The same, provided that it has the keys that `entry` gives.
+    fn find(&self, entry: &AlgorithmSpec) -> Result<Arc<dyn Registered>, Error> {
+        let algorithm = self.named(entry)?;
+        let mut keys = keys_of(&*algorithm);
         // Any method's messages pass through the channel, which is what compresses them.
         let is_known = |key: &&String| keys.contains(key) || *key == COMPRESS;
         let Some(key) = entry.parameters.keys().find(|key| !is_known(key)) else {
-            return Ok(&**algorithm);
+            return Ok(algorithm);
         };
         keys.extend(["tuning".into(), "label".into()]);
         let mut advice = format!("{}: {}", entry.name, unknown_name("key", key, &keys));
         let others =
             self.algorithms().filter(|(_, keys)| keys.contains(key)).map(|(info, _)| info.name);
         let others = others.collect::<Vec<_>>().join(", ");
-        if !others.is_empty() {
+        if !others.is_empty() && !entry.is_typed() {
             advice += &format!(". Algorithms that take `{key}`: {others}");
         }
-        Err(unknown(key, advice))
+        Err(unknown(entry, key, advice))
     }
+}
+
+fn unknown(entry: &AlgorithmSpec, name: &str, advice: String) -> Error {
+    Error::UnknownName { place: entry.place.clone(), name: name.into(), advice }
 }
 
 fn keys_of(algorithm: &dyn Registered) -> Vec<String> {

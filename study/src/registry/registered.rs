@@ -1,5 +1,7 @@
 //! An algorithm and its analysis, behind keys without types.
 
+use std::sync::Arc;
+
 use proxnet_solvers::algorithms::{Algorithm, Info, Links};
 use proxnet_solvers::channel::Compressor;
 use proxnet_solvers::run::{Cost, Solver};
@@ -28,6 +30,8 @@ pub struct Started<'a> {
     pub guarantee: Guarantee,
     /// The work that automatic tuning took.
     pub setup_cost: Cost,
+    /// The proof behind the guarantee, with certified tuning.
+    pub certified: Option<proxnet_proofs::Certificate>,
     pub(crate) info: Info,
     /// It takes the solver at its start.
     pub(crate) certifier: Box<Certifier<'a>>,
@@ -53,7 +57,7 @@ impl Started<'_> {
 pub(super) trait Registered: Send + Sync {
     fn info(&self) -> &Info;
     fn fields(&self) -> Value;
-    fn start<'a>(&'a self, entry: &AlgorithmSpec, on: &'a Instance) -> Result<Started<'a>, Error>;
+    fn start<'a>(&self, entry: &AlgorithmSpec, on: &'a Instance) -> Result<Started<'a>, Error>;
     fn for_worst_case(
         &self,
         given: &toml::Table,
@@ -62,10 +66,10 @@ pub(super) trait Registered: Send + Sync {
     fn proved_range(&self, given: &toml::Table, on: &Instance) -> Result<ProvedRange, Error>;
 }
 
-pub(super) struct Typed<K: Keys, M>(pub Algorithm<K, M>, pub Box<dyn Analysis<K, M>>);
+pub(super) struct Typed<K: Keys, M>(pub Algorithm<K, M>, pub Arc<dyn Analysis<K, M>>);
 
 /// An assumption of every theorem that the run does not meet.
-struct Unmet(&'static str);
+pub(super) struct Unmet(pub &'static str);
 
 impl<K: Keys, M> Analysis<K, M> for Unmet {
     fn excuse(&self) -> &'static str {
@@ -74,13 +78,13 @@ impl<K: Keys, M> Analysis<K, M> for Unmet {
 }
 
 impl<K: Keys, M> Typed<K, M> {
-    fn analysis(&self, given: &toml::Table, on: &Instance) -> &dyn Analysis<K, M> {
+    fn analysis(&self, given: &toml::Table, on: &Instance) -> Arc<dyn Analysis<K, M>> {
         if !on.problem.has_global_constants() {
-            &Unmet("the loss has no global Lipschitz constant")
+            Arc::new(Unmet("the loss has no global Lipschitz constant"))
         } else if !on.channel.is_reliable() || given.contains_key(COMPRESS) {
-            &Unmet("the theorems assume that every message arrives as it was sent")
+            Arc::new(Unmet("the theorems assume that every message arrives as it was sent"))
         } else {
-            &*self.1
+            self.1.clone()
         }
     }
 }
@@ -111,7 +115,7 @@ impl<K: Keys, M: 'static> Registered for Typed<K, M> {
         json!(K::default())
     }
 
-    fn start<'a>(&'a self, entry: &AlgorithmSpec, on: &'a Instance) -> Result<Started<'a>, Error> {
+    fn start<'a>(&self, entry: &AlgorithmSpec, on: &'a Instance) -> Result<Started<'a>, Error> {
         let (algorithm, analysis) = (&self.0, self.analysis(&entry.parameters, on));
         algorithm.info.check_form(on)?;
         let mut run = Untuned { algorithm, keys: parse(&entry.parameters)?, on };
@@ -124,6 +128,7 @@ impl<K: Keys, M: 'static> Registered for Typed<K, M> {
             parameters: present(json!(tuned.keys)),
             guarantee: analysis.guarantee(&tuned),
             setup_cost: tuned.setup_cost,
+            certified: None,
             info: algorithm.info,
             certifier: Box::new(move |start| analysis.certifier(&tuned, start)),
         })

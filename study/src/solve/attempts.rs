@@ -130,6 +130,13 @@ impl<'a> Task<'a> {
         let show = |progress: Progress| monitor.advance(progress.iteration, progress.residual);
         let run =
             monitor.interrupt().iter().fold(run.progress(&show), |run, flag| run.interrupt(flag));
+        let scores = self.setup.held_out.as_ref().filter(|_| self.equal_work).map(|rows| {
+            move |solution: &[f64]| {
+                let scores = rows.scores(solution);
+                [scores.loss, scores.accuracy.unwrap_or(f64::NAN)]
+            }
+        });
+        let run = scores.iter().fold(run, |run, scores| run.scoring(scores));
         let saver = self.checkpoints.map(|checkpoints| {
             let stored = checkpoints.label(
                 (self.entry, self.setup),

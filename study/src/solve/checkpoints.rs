@@ -82,7 +82,7 @@ impl<'a> Checkpoints<'a> {
         let Some(folder) = options.checkpoint.clone() else { return Ok(None) };
         has_spec
             .then_some(())
-            .ok_or("only a study from a spec has checkpoints")
+            .ok_or("only a problem from data or from a spec has checkpoints")
             .at(folder.display())?;
         let (path, ranks) = (folder.join(FILE), &options.ranks);
         let own = if ranks.rank() == 0 { read(&folder, options.resume, monitor) } else { Ok(None) };
@@ -118,7 +118,7 @@ impl<'a> Checkpoints<'a> {
         Stored {
             input: setup.origin.as_ref().expect("checkpoints need a spec").1,
             algorithm: entry.name.clone(),
-            safe: entry.tuning == Tuning::Safe,
+            safe: entry.tuning != Tuning::Auto,
             given: json!(entry.parameters),
             parameters: parameters.clone(),
             back_offs: back_offs.to_vec(),

@@ -33,6 +33,10 @@ pub struct SolveOptions {
     pub certify: bool,
     /// The folder for the result, the coefficients, the trace and the resolved spec.
     pub out: Option<PathBuf>,
+    /// Whether that folder gets the plot as PDF too.
+    pub pdf: bool,
+    /// Whether to keep a trace even though no folder is to have it.
+    pub trace: bool,
     /// The folder that keeps the state of the run. It needs a study from a spec.
     pub checkpoint: Option<PathBuf>,
     /// Whether to continue from that folder's checkpoint, if it has one.
@@ -62,8 +66,12 @@ impl Study<'_> {
         };
         // A checkpoint is read before the data. Otherwise bad data should leave no empty folder.
         let held = options.checkpoint.is_some().then(take_folders).transpose()?;
-        let checkpoints =
-            Checkpoints::open(options, self.spec().is_some(), self.run.tolerance, self.monitor)?;
+        let checkpoints = Checkpoints::open(
+            options,
+            self.spec().is_some_and(|it| !it.problem.has_function()),
+            self.run.tolerance,
+            self.monitor,
+        )?;
         // A resumed run goes on in the variables and with the criterion with which it began.
         let stored = checkpoints.as_ref().and_then(Checkpoints::resumed).map(|(_, stored)| stored);
         let is_open = named.as_ref().is_none_or(AlgorithmSpec::may_be_preconditioned);
@@ -84,7 +92,8 @@ impl Study<'_> {
         checkpoints.iter().try_for_each(|checkpoints| checkpoints.admit(&entry, &setup))?;
 
         // A checkpoint has the trace, in case the run that resumes it is to save one.
-        let (trace, certify) = (out.is_some() || checkpoints.is_some(), options.certify);
+        let (trace, certify) =
+            (options.trace || out.is_some() || checkpoints.is_some(), options.certify);
         let task = Task::new(self, &entry, &setup);
         let mut solved =
             Task { trace, certify, checkpoints: checkpoints.as_ref(), ..task }.run()?;

@@ -9,13 +9,20 @@ use crate::files::{Folder, IfBusy, Lock, json_file, spare_name};
 use crate::spec::Setup;
 use crate::{Error, Monitor, Study};
 
-const FILES: [&str; 5] =
-    ["result.json", "coefficients.csv", "trace.csv", "convergence.svg", "resolved.toml"];
+const FILES: [&str; 6] = [
+    "result.json",
+    "coefficients.csv",
+    "trace.csv",
+    "convergence.svg",
+    "convergence.pdf",
+    "resolved.toml",
+];
 
 /// The folders that a run holds. None of this is collective, so one rank may do it alone.
 pub struct Folders {
     /// With the names that [`FILES`] have there.
-    out: Option<(Folder, [String; 5])>,
+    out: Option<(Folder, [String; 6])>,
+    has_pdf: bool,
     _checkpoints: Option<Lock>,
 }
 
@@ -26,12 +33,19 @@ impl Folders {
         let out = options.out.as_deref().map(|out| {
             let lock = lock(out)?;
             let names = FILES.map(|name| spare_name(out, name, &inputs, study.monitor));
-            Ok::<_, Error>((Folder::new(lock, &names, &inputs)?, names))
+            Ok::<_, Error>((
+                Folder::new(
+                    lock,
+                    names.iter().filter(|name| options.pdf || !name.ends_with(".pdf")),
+                    &inputs,
+                )?,
+                names,
+            ))
         });
         let out = out.transpose()?;
         let is_out = |path: &Path| out.as_ref().is_some_and(|(out, _)| out.lock.holds(path));
         let checkpoints = options.checkpoint.as_deref().filter(|path| !is_out(path));
-        Ok(Self { _checkpoints: checkpoints.map(lock).transpose()?, out })
+        Ok(Self { _checkpoints: checkpoints.map(lock).transpose()?, out, has_pdf: options.pdf })
     }
 
     pub fn save(
@@ -41,7 +55,7 @@ impl Folders {
         monitor: &dyn Monitor,
     ) -> Result<(), Error> {
         let Some((folder, names)) = &self.out else { return Ok(()) };
-        let [result, coefficients, trace, plot, spec] = names.clone();
+        let [result, coefficients, trace, plot, pdf, spec] = names.clone();
         let outcome = &solved.outcome;
         let agents = solved.agents.as_deref().unwrap_or_default();
         let mut files = vec![
@@ -50,8 +64,9 @@ impl Folders {
             (trace, solved.trace_csv().into()),
             (plot, solved.convergence_plot().to_svg().into()),
         ];
-        let algorithm = (solved.algorithm.as_str(), &solved.parameters);
-        match setup.spec().map(|it| it.resolved(setup, algorithm, outcome, may_have_passed_stop)) {
+        files.extend(self.has_pdf.then(|| (pdf, solved.convergence_plot().to_pdf())));
+        let in_files = setup.spec().filter(|spec| spec.problem.given.is_none());
+        match in_files.map(|it| it.resolved(setup, solved, may_have_passed_stop)) {
             Some(Ok(resolved)) => files.push((spec, resolved.into())),
             Some(Err(cause)) => {
                 monitor.note(&format!("warning: the run cannot be saved as a spec: {cause}"))
@@ -59,7 +74,7 @@ impl Folders {
             None => {}
         }
         let saved = folder.save(&files)?;
-        let names = names[..files.len()].join(", ");
+        let names = files.iter().map(|file| &*file.0).collect::<Vec<_>>().join(", ");
         monitor.note(&format!("wrote {names} to {}{saved}", folder.path().display()));
         if outcome.trace.len() > MAX_RECORDS + 1 {
             monitor.note(&format!("the trace is thinned after its first {MAX_RECORDS} records"));

@@ -1,6 +1,6 @@
 //! Running one algorithm, and its result as JSON and as messages.
 
-use proxnet_solvers::algorithms::Links;
+use proxnet_solvers::algorithms::{Equations, Links};
 use proxnet_solvers::ranks::Traffic;
 use proxnet_solvers::run::{Cost, Outcome, Record, Run, Status};
 use proxnet_solvers::second_order::{Classifier, SecondOrder};
@@ -27,6 +27,8 @@ pub struct Solved {
     pub outcome: Outcome,
     pub parameters: Map<String, Value>,
     pub guarantee: Guarantee,
+    /// The proof behind the guarantee, with certified tuning.
+    pub certified: Option<proxnet_proofs::Certificate>,
     pub certificate: Option<Certificate>,
     pub second_order: Option<SecondOrder>,
     pub threads: usize,
@@ -57,7 +59,8 @@ pub struct Solved {
 
 impl Solved {
     pub(super) fn run(task: &Task<'_>, started: Started<'_>, run: &Run<'_>) -> Result<Self, Error> {
-        let Started { mut solver, parameters, guarantee, setup_cost, info, certifier } = started;
+        let Started { mut solver, parameters, guarantee, setup_cost, info, certifier, certified } =
+            started;
         task.certify.then(|| require_room_to_certify(&task.setup.instance)).transpose()?;
         let mut certifier =
             task.certify.then(|| certifier(&*solver)).transpose().at("--certify")?;
@@ -85,7 +88,7 @@ impl Solved {
         let certificate = certifier.map(|certifier| certifier.certificate());
         let perturbation = info.main.and_then(|main| parameters.get(main.bias?)?.as_f64());
         let biases = perturbation.and_then(|_| solver.variable("bias"));
-        let is_stated = problem.is_some_and(|problem| problem.lipschitz.is_some());
+        let is_stated = problem.is_some_and(|problem| problem.states_constants());
         let listed = solver.agents() * outcome.solution.len() <= MAX_LISTED_NUMBERS;
         let units = on.problem.is_preconditioned().then(|| on.problem.units());
         let scale = units.map_or(1.0, |units| units.largest_scale());
@@ -93,6 +96,7 @@ impl Solved {
             algorithm: info.name.into(),
             parameters,
             guarantee: qualified(guarantee, is_stated, &outcome, certificate.as_ref()),
+            certified,
             certificate,
             second_order: classify(on, &outcome),
             warnings: Vec::new(),
@@ -169,6 +173,9 @@ impl Solved {
         if !self.back_offs.is_empty() {
             json["back_offs"] = json!(self.back_offs);
         }
+        if let Some(proof) = &self.certified {
+            json["guarantee"]["certified"] = json!(proof.value);
+        }
         if let Some(test) = self.test {
             json["test"] = json!(test);
         }
@@ -212,6 +219,7 @@ impl Solved {
         let bias = self.bias.map(|bias| format!("bias from the constant gamma: {bias:.1e}"));
         self.parameters
             .iter()
+            .filter(|(name, _)| !Equations::is_form_key(name))
             .map(|(name, value)| format!("{name} = {}", shown(value)))
             .chain(bias)
             .collect::<Vec<_>>()

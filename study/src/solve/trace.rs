@@ -19,15 +19,16 @@ impl Solved {
         Series::new(label, points)
     }
 
-    pub(super) fn convergence_plot(&self) -> Plot {
+    /// Stationarity and consensus error against the iteration, if the run [kept a trace](super::SolveOptions::trace).
+    pub fn convergence_plot(&self) -> Plot {
         Plot::new(format!("Convergence of {}", self.algorithm), "iteration", "residual")
             .log_y()
             .series(self.series("stationarity", |record| record.stationarity))
             .series(self.series("consensus error", |record| record.consensus_error))
     }
 
-    /// The finer costs get columns only if they say more than the others.
-    pub(super) fn trace_csv(&self) -> String {
+    /// That trace as CSV. The finer costs get columns only if they say more than the others.
+    pub fn trace_csv(&self) -> String {
         let last = self.outcome.last.cost;
         let is_fine =
             ["batch", "batches", "compress"].iter().any(|key| self.parameters.contains_key(*key))

@@ -21,6 +21,9 @@ pub(super) fn inexactness(info: Info, task: &Task<'_>) -> Option<String> {
         Faults::Tolerant if channel.drops() || channel.sleeps() => {
             "runs with lost messages and sleeping agents, but is not exact with them"
         }
+        Faults::Unknown if channel.drops() || channel.sleeps() => {
+            "runs with lost messages or sleeping agents, and nothing says that it is exact with them"
+        }
         _ if channel.is_noisy() => "is not exact with noise on its links, which can build up",
         Faults::KeepsCopies => return None,
         _ if compresses => {

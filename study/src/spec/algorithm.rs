@@ -1,5 +1,6 @@
 //! One `[[algorithms]]` entry.
 
+use proxnet_solvers::algorithms::Equations;
 use proxnet_solvers::channel::Compressor;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -19,6 +20,8 @@ pub enum Tuning {
     Auto,
     /// What a theorem covers.
     Safe,
+    /// The boldest that a [certificate](crate::Study::prove) covers.
+    Certified,
 }
 
 /// An algorithm, with any parameters that are not to be tuned.
@@ -30,6 +33,8 @@ pub struct AlgorithmSpec {
     pub name: String,
     /// Its name in plots and tables.
     pub label: Option<String>,
+    /// Its name in LaTeX tables, which goes there as it stands.
+    pub latex: Option<String>,
     /// How the other parameters are chosen.
     #[serde(default)]
     pub tuning: Tuning,
@@ -49,8 +54,8 @@ impl AlgorithmSpec {
 
     /// The same, where messages about it are to point at this `place`.
     pub fn named_at(name: &str, place: &str) -> Self {
-        let (label, tuning, parameters) = Default::default();
-        Self { name: name.into(), label, tuning, parameters, place: place.into() }
+        let (label, latex, tuning, parameters) = Default::default();
+        Self { name: name.into(), label, latex, tuning, parameters, place: place.into() }
     }
 
     /// The same, with this parameter given.
@@ -68,7 +73,21 @@ impl AlgorithmSpec {
 
     /// Whether nothing ties it to the stated variables, as a given parameter or a proved range does.
     pub(crate) fn may_be_preconditioned(&self) -> bool {
-        self.parameters.is_empty() && self.tuning == Tuning::Auto
+        // Equations with nothing to tune have their step among their numbers.
+        let is_open = || {
+            Equations::algorithm(&self.name, &self.parameters)
+                .is_ok_and(|it| it.info.main.is_some())
+        };
+        let is_bare = match self.is_typed() {
+            true => self.parameters.keys().all(|key| Equations::is_form_key(key)) && is_open(),
+            false => self.parameters.is_empty(),
+        };
+        is_bare && self.tuning == Tuning::Auto
+    }
+
+    /// Whether it has equations of its own.
+    pub(crate) fn is_typed(&self) -> bool {
+        self.gives("update")
     }
 
     pub(crate) fn compressor(&self) -> Result<Option<Compressor>, proxnet_solvers::Error> {

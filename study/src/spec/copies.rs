@@ -1,11 +1,12 @@
-//! The files of which every rank reads a copy of its own.
+//! Whether the files that a spec names are the same: on every rank, or as in an earlier run.
 
+use std::collections::BTreeMap;
 use std::fs::File;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use proxnet_solvers::ranks::Ranks;
 
-use super::Spec;
+use super::{Given, Spec};
 use crate::error::{At, Error};
 use crate::files::hash;
 
@@ -27,6 +28,30 @@ fn require_same_copy(ranks: &Ranks, path: &Path) -> Result<(), Error> {
 }
 
 impl Spec {
+    /// The hashes of its data and its graph, unless one cannot be read twice. `known` spares repeats.
+    pub(crate) fn content_hashes(
+        &self,
+        known: &mut BTreeMap<PathBuf, Option<String>>,
+    ) -> Option<Vec<String>> {
+        let files = self.inputs().into_iter().filter(|file| Some(file) != self.path.as_ref());
+        let mut hashes: Vec<_> = files
+            .map(|file| known.entry(file).or_insert_with_key(|file| hash_file(file)).clone())
+            .collect();
+        if let Some(Given::Table(table, test)) = &self.problem.given {
+            let of_rows = || {
+                hash(
+                    format!(
+                        "{:?}",
+                        [Some(table), test.as_ref()].map(|it| it.map(|it| it.fingerprint()))
+                    )
+                    .as_bytes(),
+                )
+            };
+            hashes.push(known.entry(PathBuf::new()).or_insert_with(of_rows).clone());
+        }
+        hashes.into_iter().collect()
+    }
+
     /// Ranks with different specs would wait for each other, and with different data would each
     /// take their rows from another table. Collective.
     pub(crate) fn require_same_copies(&self, ranks: &Ranks) -> Result<(), Error> {

@@ -12,11 +12,11 @@ use super::cautions::Table;
 use super::model::Model;
 use super::problem::{Built, Column, ProblemSpec};
 use super::values::OneOrMany;
-use super::{DecimalMark, HeldOut, LossName, Spec, SplitSpec};
+use super::{DecimalMark, Given, HeldOut, LossName, Spec, SplitSpec};
 use crate::Monitor;
 use crate::error::{At, Error};
 
-const DEFAULT_AGENTS: usize = 10;
+pub(super) const DEFAULT_AGENTS: usize = 10;
 
 /// What the entries of a solution mean in the user's data.
 #[derive(Default)]
@@ -86,23 +86,24 @@ impl Spec {
         let (spec, files) = (&self.problem, self.data_files());
         ranks.agree(self.check_data_keys(files.len())).map_err(Error::Input)?;
         let (loss, options) = (model.row_loss(), spec.table_options(model));
-        let agents = |rows: usize| agents.unwrap_or(DEFAULT_AGENTS.min(rows));
-        let shards = match spec.split.as_ref().unwrap_or(&SplitSpec::InOrder).kind(self.seed()) {
-            Ok(split) => read_shards(ranks, &files, &options, split, agents),
-            Err(partition) => {
-                let listed =
-                    if let Partition::Sizes { rows } = partition { Some(rows.len()) } else { None };
-                let agents = |rows| {
-                    listed
-                        .filter(|_| self.network.agents.is_none() && !self.network.is_listed())
-                        .unwrap_or_else(|| agents(rows))
-                };
-                read_partitioned(ranks, &files[0], &options, (partition, self.seed()), agents)
+        let split = spec.split.as_ref().unwrap_or(&SplitSpec::InOrder).kind(self.seed());
+        let listed =
+            if let Err(Partition::Sizes { rows }) = split { Some(rows.len()) } else { None };
+        let listed = listed.filter(|_| self.network.agents.is_none() && !self.network.is_listed());
+        let agents = |rows: usize| listed.or(agents).unwrap_or(DEFAULT_AGENTS.min(rows));
+        let first_file =
+            &files.first().map_or("the data".into(), |file| file.display().to_string());
+        let mut shards = match (&spec.given, split.map_err(|partition| (partition, self.seed()))) {
+            (Some(Given::Table(table, _)), split) => {
+                table.shards(&options, split, agents(table.features.rows())).at(first_file)
             }
-        };
-        let mut shards = shards.map_err(Error::input)?;
-        monitor.note(&shards.summary.to_string());
-        let first_file = files[0].display();
+            (_, Ok(split)) => {
+                read_shards(ranks, &files, &options, split, agents).map_err(Error::input)
+            }
+            (_, Err(partition)) => read_partitioned(ranks, &files[0], &options, partition, agents)
+                .map_err(Error::input),
+        }?;
+        files.first().into_iter().for_each(|_| monitor.note(&shards.summary));
         let layers = model.layers(shards.columns.len(), shards.labels.len(), spec.intercept);
         if layers.is_some() && shards.labels.len() < 2 {
             return Err("every row has the same label, but two classes are needed; check --target")
@@ -110,7 +111,7 @@ impl Spec {
         }
         let dimension =
             layers.map_or(shards.columns.len() + usize::from(spec.intercept), Layers::dimension);
-        ranks.agree(super::footprint::require(&shards, dimension)).at(&first_file)?;
+        ranks.agree(super::footprint::require(&shards, dimension)).at(first_file)?;
         let standardization = spec.standardize.then(|| shards.standardize());
         let Shards {
             mut data,
@@ -147,13 +148,16 @@ impl Spec {
         let scaling = Scaling::of(ranks, &data, loss, shape, rules);
         let mut unit = 1.0;
         if spec.precondition == Some(true) {
-            scaling.apply(ranks, &mut data).at(&first_file)?;
+            scaling.apply(ranks, &mut data).at(first_file)?;
             unit = scaling.target_unit();
         }
-        let held_out = spec
-            .test
-            .as_ref()
-            .map(|file| HeldOut::read(&self.resolve(file), options, model, &variables));
+        let held_out = match (&spec.test, &spec.given) {
+            (Some(file), _) => Some(HeldOut::read(&self.resolve(file), options, model, &variables)),
+            (_, Some(Given::Table(_, Some(rows)))) => {
+                Some(HeldOut::of_rows(rows, options, model, &variables))
+            }
+            _ => None,
+        };
         let held_out = ranks.agree(held_out.transpose()).map_err(Error::Input)?;
         Ok(Built {
             warnings: self.cautions(&Table {
@@ -173,14 +177,14 @@ impl Spec {
 
     fn check_data_keys(&self, files: usize) -> Result<(), Error> {
         let spec = &self.problem;
-        if files == 0 || !spec.agents.is_empty() {
+        if files == 0 && !spec.has_table() || !spec.agents.is_empty() {
             Err("this loss takes `data`, and no `[[problem.agents]]`").at(self.place("problem"))
         } else if files > 1 && spec.split.as_ref().is_some_and(|split| *split != SplitSpec::InOrder)
         {
             Err("with a file for each agent, the files are the split")
                 .at(self.place("problem.split"))
-        } else if spec.precondition == Some(true) && spec.lipschitz.is_some() {
-            Err("`lipschitz` is for the stated variables, so it rules out a change of them")
+        } else if spec.precondition == Some(true) && spec.states_constants() {
+            Err("`lipschitz` is for the stated variables, so it rules out a change of them, as `weak_convexity` does")
                 .at(self.place("problem.precondition"))
         } else if spec.partial_consensus.is_some()
             && matches!(spec.loss, LossName::Softmax | LossName::Mlp)

@@ -46,9 +46,26 @@ impl HeldOut {
         variables: &Variables,
     ) -> Result<Self, Error> {
         (options.many_labels, options.zero_based) = (true, variables.zero_based);
-        let Table { features, mut targets, columns, labels, .. } =
-            read_tables(&[file.into()], &options).map_err(Error::input)?;
-        let features = aligned(features, &columns, variables).at(file.display())?;
+        let table = read_tables(&[file.into()], &options).map_err(Error::input)?;
+        Self::new(table, model, variables).at(file.display())
+    }
+
+    /// The same for rows in memory.
+    pub(super) fn of_rows(
+        rows: &Table,
+        mut options: TableOptions,
+        model: Model,
+        variables: &Variables,
+    ) -> Result<Self, Error> {
+        let (mut table, place) = (rows.clone(), "the held-out rows");
+        options.many_labels = true;
+        (table.targets, table.labels) = rows.targets_for(&options).at(place)?;
+        Self::new(table, model, variables).at(place)
+    }
+
+    fn new(table: Table, model: Model, variables: &Variables) -> Result<Self, String> {
+        let Table { features, mut targets, columns, labels, .. } = table;
+        let features = aligned(features, &columns, variables)?;
         let code = |rank: usize| {
             if variables.layers.is_some() { rank as f64 } else { 2.0 * rank as f64 - 1.0 }
         };
@@ -64,18 +81,19 @@ impl HeldOut {
                 )
             })
         });
-        let codes = codes.collect::<Result<Vec<_>, _>>().at(file.display())?;
+        let codes = codes.collect::<Result<Vec<_>, _>>()?;
         targets
             .iter_mut()
             .filter(|_| !codes.is_empty())
             .for_each(|target| *target = codes[*target as usize]);
         targets.resize(features.rows(), 0.0);
 
-        let data = Dataset::new(features, targets.clone()).at(file.display())?;
+        let data = Dataset::new(features, targets.clone()).map_err(|cause| cause.to_string())?;
         let data = variables.standardization.iter().fold(data, Dataset::standardized_as);
         let data = if variables.has_intercept { data.with_intercept() } else { data };
-        let problem =
-            model.problem(&Ranks::default(), variables, vec![data], 1.0).at(file.display())?;
+        let problem = model
+            .problem(&Ranks::default(), variables, vec![data], 1.0)
+            .map_err(|cause| cause.to_string())?;
         let count = variables.labels.len();
         Ok(Self { problem, targets, classes: (usize::from(count == 2)..count).map(code).collect() })
     }

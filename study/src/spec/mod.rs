@@ -5,12 +5,14 @@ mod cautions;
 mod compare;
 mod copies;
 mod data;
+mod editing;
 mod fingerprint;
 mod footprint;
 mod form;
 mod held_out;
 mod model;
 mod network;
+mod own_losses;
 mod penalty;
 mod problem;
 mod resolved;
@@ -18,6 +20,7 @@ mod run;
 mod setup;
 mod split;
 mod statement;
+mod sweep;
 mod topology;
 mod values;
 
@@ -27,13 +30,14 @@ use std::path::{Path, PathBuf};
 
 use proxnet_solvers::input::{InputError, read_document};
 use proxnet_solvers::nearest_name;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 pub(crate) use self::algorithm::COMPRESS;
 pub use self::algorithm::{AlgorithmSpec, Tuning};
 pub(crate) use self::cautions::some_of;
 pub(crate) use self::compare::CompareSpec;
 pub(crate) use self::data::Variables;
+pub use self::editing::Given;
 pub(crate) use self::fingerprint::Fingerprint;
 pub(crate) use self::held_out::HeldOut;
 pub use self::held_out::Scores;
@@ -45,9 +49,10 @@ pub use self::run::RunSpec;
 pub(crate) use self::setup::Setup;
 pub use self::split::SplitSpec;
 pub(crate) use self::statement::Statement;
+use self::sweep::SweepSpec;
 pub use self::topology::Topology;
 use self::values::OneOrMany;
-use crate::Error;
+use crate::error::{At, Error};
 use crate::files::FORMAT_VERSION;
 
 const DEFAULT_SEED: u64 = 1;
@@ -55,7 +60,7 @@ const DEFAULT_SEED: u64 = 1;
 const IF_DATA: &str = "Give a table as --data FILE --loss LOSS, and an edge list as --graph FILE";
 
 /// A problem, a network and algorithms, as a TOML file gives them. `docs/spec.md` explains the keys.
-#[derive(Clone, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[allow(missing_docs, reason = "the fields are the keys")]
 #[serde(deny_unknown_fields)]
 pub struct Spec {
@@ -73,6 +78,8 @@ pub struct Spec {
     pub run: RunSpec,
     #[serde(default)]
     pub(crate) compare: CompareSpec,
+    #[serde(default)]
+    pub(crate) sweep: SweepSpec,
     /// The file that it was read from.
     #[serde(skip)]
     path: Option<PathBuf>,
@@ -111,20 +118,34 @@ impl Spec {
                 path.display()
             )));
         }
-        let mut spec = Self { path: Some(path.into()), ..toml::from_str(&text).map_err(located)? };
+        let spec = toml::from_str(&text).or_else(|error| {
+            let keys: toml::Table = toml::from_str(&text).unwrap_or_default();
+            let is_class =
+                error.message().contains("`loss`") && editing::add_missing_loss(&mut keys.clone());
+            if !is_class {
+                return Err(located(error));
+            }
+            Self::from_keys(keys).at(path.display())
+        });
+        let mut spec = Self { path: Some(path.into()), ..spec? };
         // The first release wrote no criterion into a resolved spec, which must still repeat its run.
         if text.starts_with(resolved::HEADING) {
             spec.run.criterion.get_or_insert(Criterion::Absolute);
         }
-        for index in 0..spec.algorithms.len() {
-            spec.algorithms[index].place = spec.place(&format!("algorithms[{index}]"));
+        Ok(spec.placed())
+    }
+
+    /// With each algorithm told where it stands.
+    fn placed(mut self) -> Self {
+        for index in 0..self.algorithms.len() {
+            self.algorithms[index].place = self.place(&format!("algorithms[{index}]"));
         }
-        Ok(spec)
+        self
     }
 
     /// The spec of this problem, with every other key at its default.
     pub fn new(problem: ProblemSpec) -> Self {
-        let (seed, network, links, algorithms, run, compare, path) = Default::default();
+        let (seed, network, links, algorithms, run, compare, sweep, path) = Default::default();
         Self {
             _format_version: FORMAT_VERSION,
             seed,
@@ -134,6 +155,7 @@ impl Spec {
             algorithms,
             run,
             compare,
+            sweep,
             path,
         }
     }
@@ -193,24 +215,37 @@ fn is_data(text: &str) -> bool {
         && !lines.iter().any(|line| line.starts_with('[') || line.starts_with("problem"))
 }
 
-/// The line, the cause, the nearest known name if one was misspelt, and the line's text.
-fn describe(error: &toml::de::Error, text: &str) -> String {
-    let message = error.message().trim_end();
-    // serde writes "unknown field `x`, expected one of `a`, `b`".
+/// A message of serde's, with the nearest known name if one was misspelt.
+fn advice_on(message: &str) -> String {
+    let message = message.trim_end();
+    // It writes "unknown field `x`, expected one of `a`, `b`".
     let mut quoted = message.split('`').skip(1).step_by(2);
-    let advice = quoted
+    let nearest = quoted
         .next()
         .filter(|_| message.starts_with("unknown"))
         .and_then(|name| nearest_name(name, quoted));
-    let advice = advice.map_or_else(String::new, |name| format!("; did you mean `{name}`?"));
+    match nearest {
+        Some(name) => format!("{message}; did you mean `{name}`?"),
+        None if message.starts_with("invalid type: sequence") => {
+            format!(
+                "{message}; to try several values, list them under [sweep], as in \"network.agents\" = [10, 20]"
+            )
+        }
+        None => message.into(),
+    }
+}
+
+/// The line, the cause, any advice, and the line's text.
+fn describe(error: &toml::de::Error, text: &str) -> String {
+    let message = advice_on(error.message());
     let Some(before) = error.span().and_then(|span| text.get(..span.start)) else {
-        return format!(": {message}{advice}");
+        return format!(": {message}");
     };
     let line = before.matches('\n').count();
     // A word processor or a web page leaves characters that look right.
     let stray = text[before.len()..].chars().next().filter(|it| "\u{a0}“”‘’−–".contains(*it));
-    let advice =
-        stray.map_or(advice, |it| format!("; retype the character U+{:04X} in ASCII", it as u32));
+    let advice = stray
+        .map_or(String::new(), |it| format!("; retype the character U+{:04X} in ASCII", it as u32));
     let shown: String = text.lines().nth(line).unwrap_or_default().chars().take(120).collect();
     format!(", line {}: {message}{advice}\n  | {shown}", line + 1)
 }

@@ -161,18 +161,36 @@ impl NetworkSpec {
         if self.directed && self.topology.is_some_and(|topology| !directed.contains(&topology)) {
             return Err("this `topology` is undirected; `directed` goes with `ring`, `random-digraph`, `file`, `edges` or `sequence`".into());
         }
-        let owners: [(&str, bool, &[Topology]); 4] = [
-            ("rows", self.rows.is_some(), &[Topology::Grid, Topology::Torus]),
-            ("radius", self.radius.is_some(), &[Topology::Geometric]),
-            ("probability", self.probability.is_some(), &[Topology::ErdosRenyi]),
-            ("degree", self.degree.is_some(), &[Topology::Regular, Topology::RandomDigraph]),
-        ];
-        match owners.iter().find(|(_, given, owners)| {
-            *given && !self.topology.is_some_and(|topology| owners.contains(&topology))
-        }) {
+        match self.topology_keys().into_iter().find(|(_, given, applies)| *given && !applies) {
             Some((key, ..)) => Err(format!("`{key}` does not apply to this topology")),
             None => Ok(()),
         }
+    }
+
+    /// Each key that only some topologies take, whether it is given, and whether this one does.
+    fn topology_keys(&self) -> [(&str, bool, bool); 4] {
+        let is_among = |owners: &[Topology]| self.topology.is_some_and(|it| owners.contains(&it));
+        [
+            ("rows", self.rows.is_some(), is_among(&[Topology::Grid, Topology::Torus])),
+            ("radius", self.radius.is_some(), is_among(&[Topology::Geometric])),
+            ("probability", self.probability.is_some(), is_among(&[Topology::ErdosRenyi])),
+            (
+                "degree",
+                self.degree.is_some(),
+                is_among(&[Topology::Regular, Topology::RandomDigraph]),
+            ),
+        ]
+    }
+
+    /// Forgets the graph for another, and keeps only the keys that this `topology` takes too.
+    pub(super) fn clear_graph(&mut self, topology: Option<Topology>) {
+        (self.topology, self.file, self.edges, self.sequence, self.matrix) =
+            (topology, None, None, None, None);
+        (self.header, self.node_order) = (None, None);
+        let [rows, radius, probability, degree] = self.topology_keys().map(|key| key.2);
+        (self.rows, self.radius) = (self.rows.filter(|_| rows), self.radius.filter(|_| radius));
+        (self.probability, self.degree) =
+            (self.probability.filter(|_| probability), self.degree.filter(|_| degree));
     }
 
     fn edge_options(&self) -> EdgeOptions {

@@ -10,7 +10,7 @@ use serde_json::json;
 use super::fingerprint::hash;
 use super::form::{PartialSpec, SubspaceSpec};
 use super::values::{OneOrMany, matrix};
-use super::{HeldOut, PenaltySpec, Spec, SplitSpec, Variables};
+use super::{Given, HeldOut, PenaltySpec, Spec, SplitSpec, Variables};
 use crate::Monitor;
 use crate::error::{At, Error};
 
@@ -86,11 +86,21 @@ pub struct ProblemSpec {
     pub penalty: Option<PenaltySpec>,
     pub constraint: Option<Constraint>,
     pub lipschitz: Option<f64>,
+    pub weak_convexity: Option<f64>,
     pub precondition: Option<bool>,
     pub(super) partial_consensus: Option<PartialSpec>,
     pub(super) subspace: Option<SubspaceSpec>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) agents: Vec<AgentSpec>,
+    /// What takes the place of `data`. A function also takes that of `loss`.
+    #[serde(skip)]
+    pub given: Option<Given>,
+    /// Whether it names no loss, and so only a class of them.
+    #[serde(skip)]
+    pub(super) is_class: bool,
+    /// Whether functions with its constants are to stand in for those that it lacks.
+    #[serde(skip)]
+    pub(super) stands_in: bool,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -116,24 +126,51 @@ pub(super) struct Built {
 }
 
 impl ProblemSpec {
-    /// The `loss` on a table. The `target` and the columns to `ignore` go by name or by number from 1.
-    pub fn of_table(
-        loss: LossName,
-        data: PathBuf,
-        target: Option<String>,
-        ignore: Vec<String>,
-    ) -> Self {
-        let ignore: Vec<_> = ignore.into_iter().map(Column::Name).collect();
-        let ignore = (!ignore.is_empty()).then_some(OneOrMany::Many(ignore));
-        let (data, target) = (Some(OneOrMany::One(data)), target.map(Column::Name));
-        Self { loss, data, target, ignore, ..Self::default() }
+    /// The `loss` on a table.
+    pub fn of_table(loss: LossName, data: PathBuf) -> Self {
+        Self { loss, data: Some(OneOrMany::One(data)), ..Self::default() }
+    }
+
+    pub(crate) fn has_function(&self) -> bool {
+        matches!(self.given, Some(Given::Function(..)))
+    }
+
+    pub(super) fn has_table(&self) -> bool {
+        self.data.is_some() || matches!(self.given, Some(Given::Table(..)))
+    }
+
+    /// Whether it states a bound on the curvature, which is for the variables as they are.
+    pub(crate) fn states_constants(&self) -> bool {
+        self.lipschitz.is_some() || self.weak_convexity.is_some()
+    }
+
+    pub(crate) fn stand_in_if_empty(&mut self) {
+        self.stands_in = !self.has_table() && !self.has_function() && self.agents.is_empty();
+    }
+
+    /// Whether it has a key that makes sense only with a table.
+    pub(super) fn describes_data(&self) -> bool {
+        [
+            self.data.is_some(),
+            self.target.is_some(),
+            self.ignore.is_some(),
+            self.standardize,
+            self.intercept,
+            self.precondition == Some(true),
+            self.split.is_some(),
+            self.test.is_some(),
+            self.decimal.is_some(),
+            self.header.is_some(),
+            self.index_base.is_some(),
+        ]
+        .contains(&true)
     }
 
     /// Settles whether to precondition. Unless the spec says, it is so if that `is_allowed`, the
     /// problem has a table and no constant is stated for the variables as they are.
     pub(crate) fn settle_preconditioning(&mut self, is_allowed: bool) {
-        if self.data.is_some() {
-            self.precondition.get_or_insert(is_allowed && self.lipschitz.is_none());
+        if self.has_table() {
+            self.precondition = self.precondition.or(Some(is_allowed && !self.states_constants()));
         }
     }
 
@@ -151,6 +188,7 @@ impl ProblemSpec {
             "penalty": self.penalty,
             "constraint": self.constraint,
             "lipschitz": self.lipschitz,
+            "weak_convexity": self.weak_convexity,
             "delta": self.delta,
             "hidden": self.hidden,
             "precondition": self.precondition.filter(|&is_on| is_on),
@@ -168,9 +206,11 @@ impl Spec {
         reading: (&Ranks, &dyn Monitor),
         agents: Option<usize>,
     ) -> Result<Built, Error> {
-        let built = match self.problem.model().at(self.place("problem"))? {
-            Some(model) => self.data_problem(reading, model, agents),
-            None => self.quadratic_problem(reading.0),
+        let own = self.own_problem(reading.0, agents.unwrap_or(super::data::DEFAULT_AGENTS))?;
+        let built = match (own, self.problem.model().at(self.place("problem"))?) {
+            (Some(own), _) => Ok(own),
+            (_, Some(model)) => self.data_problem(reading, model, agents),
+            _ => self.quadratic_problem(reading.0),
         }?;
         let mut problem = built.problem;
         if let Some(agents) = agents.filter(|&agents| agents != problem.agents()) {
@@ -189,6 +229,9 @@ impl Spec {
         if let Some(lipschitz) = self.problem.lipschitz {
             problem = problem.with_lipschitz(lipschitz).at(self.place("problem"))?;
         }
+        if let Some(concavity) = self.problem.weak_convexity {
+            problem = problem.with_weak_convexity(concavity).at(self.place("problem"))?;
+        }
         let mut form = built.form;
         if let Some(linear) = built.scaling.as_ref().map(Scaling::units) {
             let units =
@@ -203,20 +246,7 @@ impl Spec {
 
     fn quadratic_problem(&self, ranks: &Ranks) -> Result<Built, Error> {
         let spec = &self.problem;
-        let of_data = [
-            spec.data.is_some(),
-            spec.target.is_some(),
-            spec.ignore.is_some(),
-            spec.standardize,
-            spec.intercept,
-            spec.precondition == Some(true),
-            spec.split.is_some(),
-            spec.test.is_some(),
-            spec.decimal.is_some(),
-            spec.header.is_some(),
-            spec.index_base.is_some(),
-        ];
-        if spec.agents.is_empty() || of_data.contains(&true) {
+        if spec.agents.is_empty() || spec.describes_data() || spec.has_table() {
             return Err("the quadratic loss takes `[[problem.agents]]` with `q` and `c` in a spec, and neither `data` nor the keys that describe it").at(self.place("problem"));
         }
         let place = |agent: usize, key: &str| self.place(&format!("problem.agents[{agent}]{key}"));

@@ -7,7 +7,7 @@ use proxnet_pages::format_number;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::{LossName, Setup};
+use super::Setup;
 
 /// A larger graph is not listed.
 const MAX_LISTED_EDGES: usize = 100_000;
@@ -46,13 +46,16 @@ impl Setup {
             let graph = spec.network.file.as_deref().map(file_name);
             (of_problem, of_network) =
                 (json!(spec.problem.without_files()), json!({ "file": graph }));
-            if keys.loss != LossName::Quadratic {
+            if keys.has_table() {
                 let split = keys.split.clone().unwrap_or_default();
                 let done =
                     [(keys.standardize, ", standardised"), (keys.intercept, ", with an intercept")];
                 let done: String = done.iter().filter(|it| it.0).map(|it| it.1).collect();
-                let (names, rows, features) =
-                    (super::some_of(&files), self.variables.rows, self.variables.features.len());
+                let (names, rows, features) = (
+                    if files.is_empty() { "In memory".into() } else { super::some_of(&files) },
+                    self.variables.rows,
+                    self.variables.features.len(),
+                );
                 parts.push((
                     "Data",
                     format!(
@@ -66,7 +69,10 @@ impl Setup {
                 .delta
                 .map(|it| format!(", delta = {it}"))
                 .or(keys.hidden.map(|it| format!(", {it} hidden units")));
-            parts.push(("Loss", as_key(keys.loss) + &sizes.unwrap_or_default()));
+            if keys.has_function() {
+                of_problem["loss"] = json!("function");
+            }
+            parts.push(("Loss", as_key(&of_problem["loss"]) + &sizes.unwrap_or_default()));
             of_problem["test"] = json!(keys.test.as_deref().map(file_name));
             parts.push(("Regulariser", keys.penalty.map_or("none".into(), as_key)));
             parts.extend(keys.constraint.map(|set| ("Constraint", as_key(set))));

@@ -12,6 +12,10 @@ tracking_method! {
     /// ```
     AugDgm, AugDgm,
     Info::new("aug-dgm", "gradient tracking with two rounds an iteration; a baseline")
+        .written_as(|given, _| {
+            let update = "x+ = W*(x - step*y)\ny+ = W*(y + grad(x+) - grad(x))";
+            Written::new("y = grad(x)", update, given)
+        })
 }
 
 /// The state is x, the message, y, g and α.

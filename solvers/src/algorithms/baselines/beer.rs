@@ -29,7 +29,7 @@ impl Beer {
         );
         let info = info.taking(Links::Symmetric, Terms::Smooth).withstanding(Faults::KeepsCopies);
         algorithm(
-            info.listing(CompressedKeys::LISTED),
+            info.listing(CompressedKeys::LISTED).also_varying("gamma"),
             |keys, setting| Ok(Box::new(Self { gamma: keys.settled_gamma(setting)? })),
             |keys, model, network| {
                 Ok(keys.gamma.unwrap_or(1.0).min(1.0)

@@ -46,7 +46,7 @@ impl ChocoSgd {
         let info = Info::new("choco-sgd", "decentralised SGD that sends compressed differences");
         let info = info.taking(Links::Symmetric, Terms::Smooth).withstanding(Faults::KeepsCopies);
         algorithm(
-            info.diminishing().listing(CompressedKeys::LISTED),
+            info.diminishing().listing(CompressedKeys::LISTED).also_varying("gamma"),
             |keys, setting| Ok(Box::new(Self { gamma: keys.settled_gamma(setting)? })),
             |_, model, _| Ok(rules::or_unit(model.lipschitz()).recip()),
         )

@@ -10,6 +10,7 @@ tracking_method! {
     /// x⁺ = Wx − αy,    y⁺ = Wy + g⁺ − g,    y⁰ = g⁰
     /// ```
     Diging, Caa, Info::new("diging", "gradient tracking for doubly stochastic weights; a baseline")
+        .written_as(|given, _| written("step", false, given))
 }
 
 /// The state is x, y, g and α.

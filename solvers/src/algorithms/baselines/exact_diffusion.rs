@@ -22,7 +22,9 @@ impl ExactDiffusion {
             "exact-diffusion",
             "diffusion with a correction for its bias; D2 with batches",
         );
-        let info = info.taking(Links::Symmetric, Terms::Shared);
+        let info = info.taking(Links::Symmetric, Terms::Shared).written_as(|given, _| {
+            Written::new("p = x", "p+ = x - step*grad(x)\nx+ = (I + W)/2*(x + p+ - p)", given)
+        });
         algorithm(info, |(), _| Ok(Box::new(Self)), |(), model, network| lazy_step(model, network))
     }
 }

@@ -21,7 +21,11 @@ impl Extra {
     pub fn algorithm() -> Algorithm<Step, Self> {
         let info = Info::new("extra", "exact first-order method with a constant step; a baseline");
         let auto = |model: &_, network: &_| practical_step(model, network).map(Schedule::from);
-        Algorithm::with_step(info.taking(Links::Symmetric, Terms::Smooth), Self::new, auto)
+        Algorithm::with_step(
+            info.taking(Links::Symmetric, Terms::Smooth).written_as(written),
+            Self::new,
+            auto,
+        )
     }
 
     /// The method with step α, a number or a [`Schedule`].
@@ -49,6 +53,10 @@ impl Extra {
     fn factor(&self, agent: usize) -> f64 {
         self.factors.get(agent).copied().unwrap_or(1.0)
     }
+}
+
+pub(super) fn written(given: &toml::Table, _: &Network) -> Result<Written, Error> {
+    Written::new("", "x+ = W*x - step*grad(x) - u\nu+ = u + (I - W)/2*x", given)
 }
 
 /// Convex losses need (5I + 3W)/4 to exceed α diag(L_i), for which W ⪰ diag(2 w_ii − 1) is a

@@ -29,6 +29,7 @@ impl KGt {
     /// `k-gt`.
     pub fn algorithm() -> Algorithm<GossipKeys<KGtKeys>, Gossip> {
         let info = Info::new("k-gt", "gradient tracking with local steps")
+            .also_varying("outer_step")
             .taking(Links::Symmetric, Terms::Smooth);
         let recipe = |keys: &mut KGtKeys, _: &Setting<'_>| -> Result<Box<dyn Recipe>, Error> {
             let outer_step = positive("outer_step", *keys.outer_step.get_or_insert(1.0))?;

@@ -29,6 +29,7 @@ impl Led {
     /// `led`.
     pub fn algorithm() -> Algorithm<GossipKeys<LedKeys>, Gossip> {
         let info = Info::new("led", "exact diffusion with local steps")
+            .also_varying("beta")
             .taking(Links::Symmetric, Terms::Smooth);
         let recipe = |keys: &mut LedKeys, _: &Setting<'_>| -> Result<Box<dyn Recipe>, Error> {
             let local_steps = local_steps(&mut keys.local_steps)?;

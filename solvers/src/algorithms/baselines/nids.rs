@@ -20,7 +20,10 @@ impl Nids {
     pub fn algorithm() -> Algorithm<GossipKeys<()>, Gossip> {
         let info =
             Info::new("nids", "an exact proximal method whose step does not depend on the network");
-        let info = info.taking(Links::Symmetric, Terms::Any);
+        let info = info.taking(Links::Symmetric, Terms::Any).written_as(|given, _| {
+            let update = "x+ = x - step*grad(x) - u\nu+ = u + (I - W)/2*(x+ - step*grad(x+) - u)";
+            Written::new("", update, given)
+        });
         algorithm(info, |(), _| Ok(Box::new(Self)), |(), model, network| lazy_step(model, network))
     }
 }

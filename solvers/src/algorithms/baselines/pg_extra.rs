@@ -18,7 +18,8 @@ impl PgExtra {
     /// `pg-extra`.
     pub fn algorithm() -> Algorithm<GossipKeys<()>, Gossip> {
         let info = Info::new("pg-extra", "EXTRA with a proximal step")
-            .taking(Links::Symmetric, Terms::Any);
+            .taking(Links::Symmetric, Terms::Any)
+            .written_as(super::extra::written);
         algorithm(
             info,
             |(), _| Ok(Box::new(Self)),

@@ -12,6 +12,7 @@ tracking_method! {
     PushDiging, Atc,
     Info::new("push-diging", "gradient tracking on digraphs, moving before mixing; a baseline")
         .taking(Links::ColumnStochastic, Terms::Smooth)
+        .written_as(|given, _| written("step", true, given))
 }
 
 tracking_method! {
@@ -23,6 +24,7 @@ tracking_method! {
     AddOpt, Caa,
     Info::new("add-opt", "gradient tracking on digraphs, moving after mixing; a baseline")
         .taking(Links::ColumnStochastic, Terms::Smooth)
+        .written_as(|given, _| written("step", false, given))
 }
 
 /// Both push methods have the state x; the message z, v and φ; then g and α.

@@ -62,21 +62,7 @@ fn automatic_step(
     // A test run has a perfect channel, and would take the noise of batches for a lack of progress.
     let is_testable = is_constant && batches.are_full() && on.channel.is_reliable();
     let step = auto(if is_testable { curvatures.model() } else { problem })?;
-    // A batch of b out of m rows can be stiffer than the whole by m/b − 1 times the stiffest row.
-    let stiffness = |agent: usize| {
-        let rows = problem.rows[agent] as usize;
-        let excess = rows as f64 / batches.size(agent, rows) as f64 - 1.0;
-        problem.local_lipschitz(agent)
-            + excess * problem.loss_lipschitz(agent) * problem.losses[agent].row_curvature_share()
-    };
-    let scale = match batches.are_full() {
-        true => step,
-        false => {
-            let stiffest =
-                problem.ranks().largest(problem.ranks().block(problem.agents()).map(stiffness));
-            step * (problem.lipschitz() / stiffest).min(1.0)
-        }
-    };
+    let scale = step * batches.caution(problem);
     Ok(if is_constant { scale.into() } else { Schedule::InverseSqrt { scale } })
 }
 

@@ -48,7 +48,10 @@ impl Gadmm {
     pub fn algorithm() -> Algorithm<GpdaKeys, Self> {
         let summary = "gradient ADMM for agents around a centre; it ignores the graph";
         Algorithm::new(
-            Info::new("gadmm", summary).taking(Links::Centre, Terms::Smooth).varying(tuning::BETA),
+            Info::new("gadmm", summary)
+                .taking(Links::Centre, Terms::Smooth)
+                .varying(tuning::BETA)
+                .also_varying("rho"),
             |keys: &mut GpdaKeys, on, curvatures| {
                 let (beta, rho) = keys.complete(curvatures, || Ok((1.0, kappa(&on.problem))))?;
                 Self::new(beta, rho)

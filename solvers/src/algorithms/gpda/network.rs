@@ -39,6 +39,7 @@ impl Gpda {
     pub fn algorithm() -> Algorithm<GpdaKeys, Self> {
         let info = Info::new("gpda", "gradient primal-dual method, with separate step and penalty");
         let info = info.taking(Links::Edges, Terms::Smooth).varying(tuning::BETA);
+        let info = info.also_varying("rho").written_as(written);
         Algorithm::on_network(info, |keys: &mut GpdaKeys, on, curvatures| {
             let spectrum = || on.network.edge_graph()?.spectrum();
             let extremes = || spectrum().map(|of| (of.connectivity, of.laplacian_largest));
@@ -73,6 +74,16 @@ impl Gpda {
     pub fn rho(&self) -> Schedule {
         self.rho
     }
+}
+
+/// p is A'λ. An open ρ is tied to β, near the ratio at which the stiffest mode, with the eigenvalue κ,
+/// is about to fail: ρκ/β = 4/3.
+fn written(given: &toml::Table, network: &Network) -> Result<Written, Error> {
+    let kappa = network.edge_graph()?.spectrum()?.laplacian_largest;
+    let update = "x+ = x - (grad(x) + p + rho*K*x)/beta\np+ = p + rho*K*x+";
+    let ratios = [1.3, 1.25, 1.15, 1.0, 0.8].map(|ratio| ratio / kappa).to_vec();
+    let tied = (!given.contains_key("rho")).then_some(("rho", ratios));
+    Ok(Written { tied, ..Written::new("", update, given)? })
 }
 
 impl Method for Gpda {

@@ -21,7 +21,8 @@ impl ProxGpda {
             false => ("prox-gpda", "Prox-PDA with one gradient in place of the minimisation"),
             true => ("prox-gpda-ip", "Prox-GPDA with an increasing penalty"),
         };
-        let info = Info { keys: Some(&["beta"]), ..info(name, summary, increasing) };
+        let info = info(name, summary, increasing).listing(&["beta"]);
+        let info = if increasing { info } else { info.written_as(written) };
         Algorithm::on_network(info, move |keys: &mut ProxPdaKeys, on, curvatures| {
             info.check_terms(&on.problem)?;
             let auto = || rules::gradient_penalty(curvatures.model(), &on.network);
@@ -43,6 +44,12 @@ impl ProxGpda {
     pub fn beta(&self) -> Schedule {
         self.beta
     }
+}
+
+/// p is A'μ.
+fn written(given: &toml::Table, network: &Network) -> Result<Written, Error> {
+    network.edge_graph()?;
+    Written::new("", "x+ = x - (grad(x) + p + beta*K*x)/(2*beta*D)\np+ = p + beta*K*x+", given)
 }
 
 impl Method for ProxGpda {

@@ -2,7 +2,7 @@
 
 use super::{Mixing, Next, Sonata, StepSize, Surrogate};
 use crate::algorithms::prelude::*;
-use crate::algorithms::tracking::step_size;
+use crate::algorithms::tracking::{self, step_size};
 
 /// The keys of SONATA and NEXT.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -35,7 +35,23 @@ fn info(name: &'static str, summary: &'static str, links: Links) -> Info {
     let step = MainParameter::step("step").holding(&["tau", "damping_mass"]);
     // The automatic step is already the largest that is feasible, so only τ can make it bolder.
     let tuned_first = Some(MainParameter::penalty("tau").holding(&["step", "damping_mass"]));
-    Info { tuned_first, ..Info::new(name, summary).taking(links, Terms::Shared).varying(step) }
+    Info {
+        tuned_first,
+        written: Some(written),
+        ..Info::new(name, summary).taking(links, Terms::Shared).varying(step)
+    }
+}
+
+/// With the linear surrogate on a smooth problem, an agent moves by −(αN/τ) y. Unless τ is given it
+/// is N, so that the step is that gain.
+fn written(given: &toml::Table, network: &Network) -> Result<Written, Error> {
+    let (mut keys, agents) = (given.clone(), toml::Value::from(network.agents() as f64));
+    let mixing = keys.remove("mixing").map(toml::Value::try_into::<Mixing>).transpose();
+    let mixing = mixing.map_err(|cause| Error::Data(format!("`mixing`: {}", cause.message())))?;
+    keys.retain(|key, value| key != "surrogate" || value.as_str() != Some("linear"));
+    keys.entry("tau").or_insert(agents.clone());
+    keys.insert("agents".into(), agents);
+    tracking::written("step*agents/tau", mixing != Some(Mixing::Caa), &keys)
 }
 
 impl Sonata {

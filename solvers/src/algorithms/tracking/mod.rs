@@ -11,7 +11,19 @@ pub(super) use scalar_model::Recursion;
 pub use split::DcSplit;
 pub use step_size::{StepSize, TrackingStep};
 
+use super::Written;
+use crate::Error;
 use crate::kernels::entrywise;
+
+/// Gradient tracking as equations, in which x moves by `gain` times y before it is mixed, or after.
+pub(super) fn written(
+    gain: &str,
+    moves_first: bool,
+    given: &toml::Table,
+) -> Result<Written, Error> {
+    let next = if moves_first { format!("W*(x - {gain}*y)") } else { format!("W*x - {gain}*y") };
+    Written::new("y = grad(x)", &format!("x+ = {next}\ny+ = W*y + grad(x+) - grad(x)"), given)
+}
 
 /// Adds the change of the gradient to `tracker`, and keeps the `fresh` one.
 #[inline(always)]

@@ -29,7 +29,7 @@ const FIRST_WINDOW: u64 = 20;
 const WINDOWS: u32 = 5;
 
 /// How many gradients of the whole problem [`WORK`] pays for.
-fn affordable_passes(problem: &Problem) -> usize {
+pub(super) fn affordable_passes(problem: &Problem) -> usize {
     WORK / (problem.work() + TURN_WORK * problem.agents())
 }
 
