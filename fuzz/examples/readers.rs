@@ -1,4 +1,5 @@
-//! Feeds the readers of tables and graphs with any bytes, and checks what they return.
+//! Feeds the readers of tables and graphs with any bytes, and checks what they return. The last
+//! two bytes choose the reader and the options.
 
 #![no_main]
 

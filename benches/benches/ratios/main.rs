@@ -16,8 +16,9 @@ use proxnet_solvers::random::normal_start;
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 
 fn main() -> Outcome {
-    let tables: [(_, fn() -> Outcome); 5] = [
+    let tables: [(_, fn() -> Outcome); 6] = [
         ("ratios/methods", methods::beside_extra),
+        ("ratios/typed", methods::typed),
         ("ratios/threads", methods::threads),
         ("ratios/bandwidth", bandwidth::table),
         ("ratios/sparsity", sparsity::table),

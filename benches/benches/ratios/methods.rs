@@ -24,6 +24,32 @@ pub fn beside_extra() -> Outcome {
     Ok(())
 }
 
+pub fn typed() -> Outcome {
+    heading(&["Agents × rows × features", "DIGing, µs", "Typed as equations"]);
+    let tracking =
+        Equations::new("y = grad(x)", "x+ = W*x - step*y; y+ = W*y + grad(x+) - grad(x)")?;
+    for (loss, shape @ [agents, _, features]) in
+        CASES.into_iter().chain([(RowLoss::Logistic, [6, 10, 3])])
+    {
+        let (problem, network) = (&problem(loss, shape), &lattice(agents)?);
+        let (start, step) = (&normal_start(features, agents, 3), 0.01 / problem.lipschitz());
+        let typed = tracking.method(
+            &[("step".into(), step.into())].into(),
+            Default::default(),
+            features,
+        )?;
+        let (seconds, ratios) = race(
+            LAPS,
+            &mut [
+                stepping(LocalSolver::new(Diging::new(step)?, problem, network, start)?, STEPS),
+                stepping(LocalSolver::new(typed, problem, network, start)?, STEPS),
+            ],
+        );
+        row(&label(loss, shape), [1e6 * seconds, ratios[0]]);
+    }
+    Ok(())
+}
+
 pub fn threads() -> Outcome {
     heading(&["Agents × rows × features", "Threads used", "EXTRA, µs", "Speed over one thread"]);
     // From far below the size at which threads come in, to just above it.

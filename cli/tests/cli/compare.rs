@@ -87,7 +87,7 @@ fn bad_options_are_refused_before_anything_is_written() {
         ("--algorithms extra --accuracies 0", "positive number"),
         ("--algorithms extra --trials 0", "--trials"),
         ("--algorithms extra --tolerance -1", "tolerance"),
-        ("--algorithms extra --standardize", "cannot be used with"),
+        ("--algorithms extra --standardize", "the quadratic loss takes"),
     ] {
         compare(&folder, options).assert_refused(cause);
         assert!(!folder.path().join("o").exists(), "{options}");

@@ -74,7 +74,7 @@ fn tuning_loses_no_trial_that_converges_untuned() {
     assert_eq!(result["tuning"]["draws"], 3);
     assert!(
         read(folder.path().join("reports/latest/compare/index/cost-to-accuracy.tex"))
-            .contains("tuned for the accuracy 1e-8")
+            .contains("tuned for the accuracy $10^{-8}$")
     );
 }
 

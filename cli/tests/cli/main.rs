@@ -21,12 +21,14 @@ mod losses;
 mod mpi;
 mod nestt;
 mod pprox_pda;
+mod prove;
 mod readme;
 mod saved;
 #[cfg(unix)]
 mod signals;
 mod solve;
 mod sonata;
+mod sweep;
 mod trials;
 mod tuning;
 mod units;

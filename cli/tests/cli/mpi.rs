@@ -72,6 +72,7 @@ fn other_networks_and_forms_give_the_local_bits() {
         ("single-rows", "--algorithm nestt-e"),
         ("channel", "--algorithm dsgd"),
         ("channel", "--algorithm asy-sonata"),
+        ("typed", "--algorithm noisy"),
         ("partial", ""),
         ("subspace", ""),
         ("few-agents", "--algorithm prox-pda --certify"),

@@ -1,6 +1,8 @@
 //! The library, used as a program would.
 
 mod comparison;
+mod equations;
+mod proofs;
 mod ranks;
 mod registry;
 mod units;

@@ -5,7 +5,7 @@ use proxnet_study::{Registry, SolveOptions, Spec, Study};
 use serde_json::Value;
 
 /// Each spec of `cli/tests/runs`, and how many of the algorithms tried must take it.
-const SPECS: [(&str, usize); 10] = [
+const SPECS: [(&str, usize); 11] = [
     ("smooth", 26),
     ("digraph", 10),
     ("sequence", 12),
@@ -16,6 +16,7 @@ const SPECS: [(&str, usize); 10] = [
     ("few-agents", 24),
     ("variants", 6),
     ("channel", 4),
+    ("typed", 2),
 ];
 
 const VARIANTS: [&str; 6] =
@@ -48,7 +49,11 @@ fn solve(
 fn for_every_run(check: impl Fn(&str, &str) -> bool) {
     for (spec, least) in SPECS {
         let all: Vec<_> = Registry::builtin().algorithms().map(|(info, _)| info.name).collect();
-        let names = if spec == "variants" { &VARIANTS[..] } else { &all[..] };
+        let names = match spec {
+            "variants" => &VARIANTS[..],
+            "typed" => &["tracking", "noisy"],
+            _ => &all[..],
+        };
         let taken = names.iter().filter(|name| check(spec, name)).count();
         assert!(taken >= least, "only {taken} algorithms took {spec}");
     }
