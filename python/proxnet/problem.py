@@ -10,6 +10,9 @@ from ._function import Function
 from ._tables import tables
 from .errors import InputError
 
+# The library's limit, which the check of the gradient must not be the first to pass.
+MAX_NUMBERS = 200_000_000
+
 
 class Problem:
     """A loss on a table, whose rows the agents share out.
@@ -58,6 +61,7 @@ class Problem:
             raise InputError("the function takes the place of `loss`")
         problem = cls(loss="quadratic", **keys)
         shape = count(agents, "agents"), count(dimension, "dimension")
+        count(shape[0] * shape[1], "agents * dimension", most=MAX_NUMBERS)
         bound = None if lower_bound is None else number(lower_bound, "lower_bound")
         problem._function = Function(f, shape, bound, check)
         return problem

@@ -1,5 +1,6 @@
 """Results, which have the names of the commands' JSON and show themselves in a notebook."""
 
+import contextlib
 import html
 import io
 import json
@@ -11,6 +12,7 @@ import numpy as np
 
 from . import _native
 from ._arguments import Array, Path, figure_options, path
+from .errors import Error
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
@@ -60,6 +62,7 @@ class Result:
 
     def __init__(self, fields: Record, answer: _native.Answer | None = None) -> None:
         self.json, self._answer = fields, answer
+        self._printed = answer.tables() if answer else []
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name == "json":
@@ -75,7 +78,18 @@ class Result:
         return {name: Figure(svg) for name, svg in self._answer.figures()} if self._answer else {}
 
     def _tables(self) -> list[Table]:
-        return self._answer.tables() if self._answer else []
+        return self._printed
+
+    def _native_answer(self) -> _native.Answer:
+        if self._answer is None:
+            raise Error("a result that was pickled or copied cannot write its page")
+        return self._answer
+
+    def __getstate__(self) -> dict[str, Any]:
+        for name in ("figures", "trace", "traces", "table"):
+            with contextlib.suppress(AttributeError):
+                getattr(self, name)
+        return vars(self) | {"_answer": None, "_trace": Sweep._no_trace}
 
     def _remarks(self) -> list[str]:
         return [*self.json.get("warnings", []), *self.json.get("remarks", [])]
@@ -151,8 +165,6 @@ class Fit(Result):
 
 
 class _Saved(Result):
-    _answer: _native.Answer
-
     def __init__(self, answer: _native.Answer) -> None:
         super().__init__(parsed(answer.json()), answer)
 
@@ -161,7 +173,7 @@ class _Saved(Result):
 
         With `figures="pdf"` each figure is a PDF too. `width` is in millimetres.
         """
-        self._answer.save(path(out, "out"), *figure_options(figures, width))
+        self._native_answer().save(path(out, "out"), *figure_options(figures, width))
 
 
 class Comparison(_Saved):
@@ -185,7 +197,7 @@ class Comparison(_Saved):
     @cached_property
     def traces(self) -> "DataFrame":
         """Every record of every run."""
-        return _frame(self._answer.text())
+        return _frame(self._native_answer().text())
 
     @property
     def table(self) -> "DataFrame":
@@ -209,10 +221,10 @@ class Sweep(_Saved):
     def _no_trace() -> "DataFrame":
         raise AttributeError("a sweep keeps no traces; `compare` one of its cells")
 
-    @property
+    @cached_property
     def table(self) -> "DataFrame":
         """The tidy table of sweep.csv."""
-        return _frame(self._answer.text())
+        return _frame(self._native_answer().text())
 
 
 class Proof(Result):
@@ -222,7 +234,6 @@ class Proof(Result):
     certified: float | None
     counterexample: float | None
     paper: float | None
-    _answer: _native.Answer
 
     def __init__(self, answer: _native.Answer) -> None:
         super().__init__(parsed(answer.json()).proofs[0], answer)
@@ -234,6 +245,6 @@ class Proof(Result):
     def save(self, out: Path) -> str | None:
         """Writes the page, the certificate and the counterexample; gives the certificate's path."""
         folder = path(out, "out")
-        self._answer.save(folder, False, None)
-        name = parsed(self._answer.json()).proofs[0].certificate
+        self._native_answer().save(folder, False, None)
+        name = parsed(self._native_answer().json()).proofs[0].certificate
         return None if name is None else f"{folder}/{name}"

@@ -24,6 +24,7 @@ def solve(
     network: Network | None = None,
     algorithm: Named | None = None,
     *,
+    links: dict[str, Any] | None = None,
     seed: int | None = None,
     certify: bool = False,
     out: Path | None = None,
@@ -37,8 +38,9 @@ def solve(
     """Runs one algorithm, by default one that suits the problem, and by default on one machine.
 
     `keys` are those of `[run]`, such as `iterations`, `tolerance` and `start`, and the algorithm's
-    parameters, such as `step`. The other arguments are the options of `proxnet solve`. Progress is
-    shown in a terminal and a notebook, unless `progress` says otherwise.
+    parameters, such as `step`. `links` overrides the network's. The other arguments are the
+    options of `proxnet solve`. Progress is shown in a terminal and a notebook, unless `progress`
+    says otherwise.
     """
     run = {key: keys.pop(key) for key in RUN_KEYS if key in keys}
     if keys and algorithm is None:
@@ -46,7 +48,7 @@ def solve(
     listed = [] if algorithm is None else [algorithm_of(algorithm).using(**keys)]
     files = _folder(out, "out"), figure_options(figures, None)[0]
     state = _folder(checkpoint, "checkpoint"), bool(resume)
-    study = _Study(problem, network, listed, {"seed": seed, "run": run}, threads)
+    study = _Study(problem, network, listed, {"seed": seed, "run": run, "links": links}, threads)
     return study.run(lambda it: it.solve(bool(certify), *files, *state), Fit._of, progress)
 
 
@@ -78,6 +80,7 @@ def compare(
     tune: int | None = None,
     tune_passes: int | None = None,
     accuracies: Sequence[float] | None = None,
+    links: dict[str, Any] | None = None,
     seed: int | None = None,
     out: Path | None = None,
     figures: str = "svg",
@@ -97,7 +100,7 @@ def compare(
     if isinstance(algorithms, str | dict) or not isinstance(algorithms, Iterable):
         raise InputError('`algorithms` must be a list, such as ["extra", "diging"]')
     options = {"trials": trials, "tune": tune, "tune_passes": tune_passes, "accuracies": accuracies}
-    keys = {"seed": seed, "run": run, "compare": options}
+    keys = {"seed": seed, "run": run, "compare": options, "links": links}
     if sweep is not None and not (isinstance(sweep, Mapping) and sweep):
         raise InputError('`sweep` must map keys to values, as in {"network.agents": [4, 8]}')
     if sweep:
@@ -161,7 +164,8 @@ class _Study:
                 raise InputError(f"two different methods are called {first.name!r}; rename one")
         methods = [own for algorithm in algorithms for own in algorithm._definitions()]
         is_tuned = keys.get("compare", {}).get("tune") is not None
-        spec = keys | {"problem": problem.keys, "network": network.keys, "links": network.links}
+        spec = keys | {"problem": problem.keys, "network": network.keys}
+        spec["links"] = keys.get("links") or network.links
         spec["algorithms"] = [algorithm._entry(is_tuned) for algorithm in algorithms]
         # Threads that run Python would only wait for each other.
         usual = 1 if problem._function or methods and "sweep" in keys else 0

@@ -2,6 +2,7 @@
 
 import _thread
 import doctest
+import pickle
 import re
 import shutil
 import threading
@@ -40,7 +41,15 @@ def test_a_notebook_gets_tables_and_figures_with_labels_as_text(problem, ring):
     assert race.runs[0].trace.objective.iloc[-1] == race.runs[0].objective
 
 
-def test_a_result_that_cannot_be_saved_is_kept(problem, ring):
+def test_results_can_be_pickled(problem, ring):
+    race = pn.compare(problem, ring, ["extra"])
+    study = pn.compare(problem, ring, ["extra"], sweep={"seed": [1, 2]})
+    for result in [race, study, pn.solve(problem), pn.prove("extra", ring, problem)]:
+        assert pickle.loads(pickle.dumps(result))._repr_html_() == result._repr_html_()
+    assert pickle.loads(pickle.dumps(race)).runs[0].trace.equals(race.runs[0].trace)
+
+
+def test_a_folder_that_cannot_be_written_costs_no_result(problem, ring):
     race = pn.compare(problem, ring, ["extra"])
     Path("taken").write_text("mine")
     with pytest.raises(pn.Error, match="taken"):
@@ -106,7 +115,7 @@ def run_page(root, name):
 def test_the_tutorial_makes_what_its_paper_includes(root):
     text, names = run_page(root, "tutorial.md")
     included = re.findall(r"\\(includegraphics|input)\{(.*?)\}", text)
-    assert len(included) == 5
+    assert len(included) == 6
     for kind, name in included:
         assert Path("paper", name + (".tex" if kind == "input" else ".pdf")).exists(), name
     assert pn.check_certificate(names["certificate"]).status == "proved"

@@ -146,7 +146,8 @@ fn typed_tracking_has_the_iterates_and_costs_of_the_built_in_method() {
     let typed =
         "start = 'y = grad(x)', update = 'x+ = W*x - step*y; y+ = W*y + grad(x+) - grad(x)'";
     let (folder, problem) = (study(""), SPEC.lines().nth(1).expect("the problem"));
-    let spec = format!("algorithms = [{{ name = 'typed', {typed} }}]\n{problem}");
+    let stochastic = "{ name = 'dsgt', mixing = 'caa' }";
+    let spec = format!("algorithms = [{{ name = 'typed', {typed} }}, {stochastic}]\n{problem}");
     fs::write(folder.path().join("s.toml"), spec).expect("a file");
     for (name, options) in [
         ("diging", ""),
@@ -159,8 +160,7 @@ fn typed_tracking_has_the_iterates_and_costs_of_the_built_in_method() {
             proxnet_in(folder.path(), &format!("{run} --algorithm {name} {options}")).json(0)
         });
         assert_eq!(typed["cost"], built_in["cost"], "{options}");
-        // `dsgt` steps before it mixes.
-        assert_eq!(typed["agents"] == built_in["agents"], name == "diging", "{options}");
+        assert_close(&typed["agents"], &built_in["agents"], 1e-12);
     }
 }
 

@@ -105,12 +105,13 @@ fn the_curvature_is_that_of_the_stated_problem() {
 #[test]
 fn raw_wdbc_reaches_the_objective_of_scikit_learn() {
     for (problem, objective) in [
-        ("logistic --penalty l2:0.01", 0.102997307213),
-        ("least-squares --penalty l1:0.01", 0.038249077849),
+        ("logistic --penalty l2:0.01 --intercept", 0.102997307213),
+        ("least-squares --penalty l1:0.01 --intercept", 0.038249077849),
+        ("least-squares --penalty l1:0.001 --intercept", 0.032542840721),
+        ("least-squares --penalty l1:0.1", 0.068372819547),
     ] {
-        let solve = format!(
-            "solve --data data/wdbc.csv --intercept --iterations 50000 --json --loss {problem}"
-        );
+        let solve =
+            format!("solve --data data/wdbc.csv --iterations 50000 --json --loss {problem}");
         assert_relatively_close(&parse(&proxnet(&solve).stdout)["objective"], &[objective], 1e-7);
     }
 }

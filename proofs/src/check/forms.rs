@@ -193,6 +193,7 @@ fn lower_bound(
     let points = weights.len();
     let mut multipliers = square(multipliers, points)?;
     require(!multipliers.iter().flatten().any(Signed::is_negative), "a multiplier is negative")?;
+    require((0..points).all(|p| multipliers[p][p].is_zero()), "a point is paired with itself")?;
     let used =
         |p: usize| (0..points).map(|q| &multipliers[p][q] - &multipliers[q][p]).sum::<Rational>();
     let mut left: Vec<_> = (0..points).map(|p| &weights[p] - used(p)).collect();

@@ -5,6 +5,9 @@ use proxnet_pages::format_number;
 /// Without the package, its rules become plain ones.
 const RULES: &str = r"\providecommand{\toprule}{\hline}\providecommand{\midrule}{\hline}\providecommand{\bottomrule}{\hline}";
 
+/// A table with more columns spans both columns of a page that has two.
+const NARROW_COLUMNS: usize = 6;
+
 /// A float with these `blocks` of rows, whose first so many columns hold `names` and the others numbers.
 /// All text is LaTeX already.
 pub(crate) fn table(
@@ -14,8 +17,9 @@ pub(crate) fn table(
     blocks: &[Vec<Vec<String>>],
 ) -> String {
     let row = |cells: &[String]| cells.join(" & ") + r" \\";
+    let float = if header.len() > NARROW_COLUMNS { "table*" } else { "table" };
     let mut lines = vec![
-        r"\begin{table}".into(),
+        format!(r"\begin{{{float}}}"),
         RULES.into(),
         r"\centering\footnotesize\setlength{\tabcolsep}{3pt}".into(),
         format!(r"\caption{{{caption}}}\label{{tab:{label}}}"),
@@ -27,8 +31,8 @@ pub(crate) fn table(
     for block in blocks {
         lines.extend([r"\midrule".into()].into_iter().chain(block.iter().map(|cells| row(cells))));
     }
-    lines.extend([r"\bottomrule", r"\end{tabular}", "\\end{table}\n"].map(String::from));
-    lines.join("\n")
+    lines.extend([r"\bottomrule", r"\end{tabular}"].map(String::from));
+    format!("{}\n\\end{{{float}}}\n", lines.join("\n"))
 }
 
 /// A title of two words takes two lines, so that the table fits a page.

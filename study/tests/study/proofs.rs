@@ -17,7 +17,7 @@ struct Wave {
     concavity: f64,
     frequency: f64,
     phase: f64,
-    slope: f64,
+    centre: f64,
 }
 
 impl Loss for Wave {
@@ -27,14 +27,14 @@ impl Loss for Wave {
 
     fn value(&self, x: &[f64]) -> f64 {
         let swing = (self.frequency * x[0] + self.phase).cos() / self.frequency.powi(2);
-        self.slope * x[0] + (1.0 - self.concavity) * x[0] * x[0] / 4.0
+        (1.0 - self.concavity) * (x[0] - self.centre).powi(2) / 4.0
             - (1.0 + self.concavity) * swing / 2.0
     }
 
     fn gradient(&self, x: &[f64], out: &mut [f64]) {
         let swing = (self.frequency * x[0] + self.phase).sin() / self.frequency;
         out[0] =
-            self.slope + ((1.0 - self.concavity) * x[0] + (1.0 + self.concavity) * swing) / 2.0;
+            ((1.0 - self.concavity) * (x[0] - self.centre) + (1.0 + self.concavity) * swing) / 2.0;
     }
 
     fn lipschitz(&self) -> f64 {
@@ -44,6 +44,10 @@ impl Loss for Wave {
     fn weak_convexity(&self) -> f64 {
         self.concavity
     }
+
+    fn lower_bound(&self) -> Option<f64> {
+        Some(-self.frequency.powi(-2))
+    }
 }
 
 fn waves(graph: &Graph, concavity: f64, seed: u64) -> Instance {
@@ -52,7 +56,7 @@ fn waves(graph: &Graph, concavity: f64, seed: u64) -> Instance {
         concavity,
         frequency: rng.random_range(0.2..3.0),
         phase: rng.random_range(0.0..6.3),
-        slope: rng.random_range(-1.0..1.0),
+        centre: rng.random_range(-3.0..3.0),
     });
     let (problem, network) = (Problem::new(losses).unwrap(), Network::new(graph.clone()).unwrap());
     Instance::new(problem, network, 2.0 * normal_start(1, graph.nodes(), seed)).unwrap()

@@ -9,6 +9,9 @@ use crate::algorithms::subproblem::{Subproblem, automatic_tolerance};
 /// The largest condition number that the automatic ρ allows for.
 const RAW_CONDITION: f64 = 2e6;
 
+/// On a convex problem any relaxation below 1 converges, and the slowest modes move in proportion to it.
+const OVER_RELAXED: f64 = 0.9;
+
 /// Relaxed ADMM (Bastianello, Carli, Schenato and Todescato, 2021), which stays exact whatever is lost
 /// and whoever sleeps. Agent i, of degree d_i, has a z_ij for each neighbour, at first ρx_i.
 ///
@@ -55,7 +58,9 @@ impl Admm {
                 on.network.edge_graph()?;
                 let auto = || automatic_rho(on, curvatures.model_for_speed());
                 let rho = positive("rho", or_tuned(&mut keys.rho, auto)?)?;
-                let relaxation = fraction("relaxation", *keys.relaxation.get_or_insert(0.5))?;
+                let is_slow = is_raw_and_convex(on) && on.channel.is_reliable();
+                let usual = if is_slow { OVER_RELAXED } else { 0.5 };
+                let relaxation = fraction("relaxation", *keys.relaxation.get_or_insert(usual))?;
                 let inner_tolerance =
                     *keys.inner_tolerance.get_or_insert(automatic_tolerance(&on.problem));
                 let inner_tolerance = fraction("inner_tolerance", inner_tolerance)?;
@@ -87,14 +92,15 @@ impl Admm {
     }
 }
 
+fn is_raw_and_convex(on: &Instance) -> bool {
+    on.problem.has_scaled_curvature() && on.problem.weak_convexity() == 0.0
+}
+
 /// With relaxation 1/2 it is Prox-PDA with β = ρ/2, and the best ρ falls as 1/√κ. That rule trusts the
 /// pilot's κ only so far, but the columns of a raw table can be far closer to dependent.
 fn automatic_rho(on: &Instance, model: &Problem) -> Result<f64, Error> {
     let usual = 2.0 * ProxPda::auto(model, &on.network)?.beta().first();
-    if !on.problem.has_scaled_curvature()
-        || on.problem.weak_convexity() > 0.0
-        || std::ptr::eq(model, &on.problem)
-    {
+    if !is_raw_and_convex(on) || std::ptr::eq(model, &on.problem) {
         return Ok(usual);
     }
     Ok(usual
