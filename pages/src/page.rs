@@ -37,7 +37,7 @@ pub(super) enum Block {
     Table(Table),
     Counts(Vec<(usize, Text, Tone)>),
     Definitions(Vec<(Text, Text)>),
-    Figure { svg: String, pdf: String, csv: String, plot: Plot, caption: Text },
+    Figure { svg: String, pdf: String, csv: String, plot: Box<Plot>, caption: Text },
     Picture { png: String, picture: Picture, caption: Text },
     Attachment { path: String, name: String, bytes: Vec<u8>, description: Text },
 }
@@ -74,7 +74,7 @@ impl Page {
     pub fn plots(&self) -> impl Iterator<Item = (&str, &Plot)> {
         self.blocks.iter().filter_map(|block| match block {
             Block::Figure { svg, plot, .. } => {
-                Some((&svg[self.stem.len() + 1..svg.len() - ".svg".len()], plot))
+                Some((&svg[self.stem.len() + 1..svg.len() - ".svg".len()], &**plot))
             }
             _ => None,
         })
@@ -152,7 +152,7 @@ impl Page {
     pub fn figure(self, name: impl AsRef<str>, plot: Plot, caption: impl Into<Text>) -> Self {
         let base = format!("{}/{}", self.stem, name.as_ref());
         let [svg, pdf, csv] = ["svg", "pdf", "csv"].map(|kind| format!("{base}.{kind}"));
-        self.with(Block::Figure { svg, pdf, csv, plot, caption: caption.into() })
+        self.with(Block::Figure { svg, pdf, csv, plot: plot.into(), caption: caption.into() })
     }
 
     /// A picture, written to `STEM/NAME.png`.

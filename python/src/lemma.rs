@@ -80,8 +80,10 @@ impl Case {
     }
 }
 
-/// The report, as JSON, on a `lemma` that maps a [`Case`] to its comparisons. Each has an iteration,
-/// a part's name, two sides, and the excess that rounding may explain.
+/// An iteration, a part's name, two sides, and the excess that rounding may explain.
+type Sides = (u64, String, f64, f64, f64);
+
+/// The report, as JSON, on a `lemma` that maps a [`Case`] to a list of [`Sides`].
 #[pyfunction]
 pub fn search(
     py: Python<'_>,
@@ -96,8 +98,7 @@ pub fn search(
             return Ok(());
         }
         let case = Case::of(setting)?;
-        let sides: Option<Vec<(u64, String, f64, f64, f64)>> =
-            own.call(|py| lemma.bind(py).call1((case,))?.extract());
+        let sides: Option<Vec<Sides>> = own.call(|py| lemma.bind(py).call1((case,))?.extract());
         for (iteration, part, left, right, excess) in sides.into_iter().flatten() {
             let error = excess / Rounded::from(0.0).with_error(1.0).tolerance();
             evidence.at(iteration).at_most(&part, Rounded::from(left).with_error(error), right);

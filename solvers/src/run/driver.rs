@@ -36,6 +36,8 @@ pub enum Recording {
     /// The first 100, then gaps of 2% of the count: about 600 records for 1e6 iterations. No gap
     /// is shorter than 1/40 of the solver's [check interval](Solver::check_interval).
     Thinning,
+    /// Likewise with gaps of 20%, which is enough for a glance and costs a run almost nothing.
+    Sketch,
 }
 
 impl Recording {
@@ -46,8 +48,9 @@ impl Recording {
                 ((iteration + iteration / 50) / gap + 1).saturating_mul(gap.get())
             }
             Self::Every(gap) => (iteration / gap + 1).saturating_mul(gap.get()),
-            Self::Thinning => {
-                iteration + (iteration / 50).max(check_interval / RECORDS_PER_CHECK).max(1)
+            Self::Thinning | Self::Sketch => {
+                let share = iteration / if self == Self::Sketch { 5 } else { 50 };
+                iteration + share.max(check_interval / RECORDS_PER_CHECK).max(1)
             }
         }
     }

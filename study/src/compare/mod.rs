@@ -13,6 +13,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use proxnet_solvers::ranks::Ranks;
+use proxnet_solvers::run::Recording;
 
 pub(crate) use self::entries::Entry;
 pub use self::saving::Figures;
@@ -96,7 +97,7 @@ impl Study<'_> {
         let may_precondition = entries.iter().all(|entry| entry.algorithm.may_be_preconditioned());
         let draw = |seed| self.setup(seed, &Ranks::default(), may_precondition);
         let setup = draw(self.seed)?;
-        let driver = self.run.driver(true, Duration::ZERO).at(self.place("run"))?;
+        let driver = self.run.driver(Recording::Thinning, Duration::ZERO).at(self.place("run"))?;
         footprint::require(options.trials, entries.len(), &setup.instance, &self.run)?;
         // All are started first, so that a mistake in the last does not waste the runs before it.
         let mut passes = DEFAULT_PASSES;

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use proxnet_solvers::run::{Checkpoint, Progress, Status};
+use proxnet_solvers::run::{Checkpoint, Progress, Recording, Status};
 use proxnet_solvers::tuning::Search;
 use serde::{Deserialize, Serialize};
 
@@ -30,7 +30,7 @@ pub struct Task<'a> {
     pub study: &'a Study<'a>,
     pub entry: &'a AlgorithmSpec,
     pub setup: &'a Setup,
-    pub trace: bool,
+    pub trace: Recording,
     pub certify: bool,
     pub checkpoints: Option<&'a Checkpoints<'a>>,
     /// Whether to look for reasons why the problem has no single answer.
@@ -46,7 +46,7 @@ impl<'a> Task<'a> {
             study,
             entry,
             setup,
-            trace: true,
+            trace: Recording::Thinning,
             certify: false,
             checkpoints: None,
             diagnose: true,

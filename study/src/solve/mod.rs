@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use proxnet_solvers::algorithms::Links;
 use proxnet_solvers::ranks::Ranks;
-use proxnet_solvers::run::Criterion;
+use proxnet_solvers::run::{Criterion, Recording};
 
 pub(crate) use self::attempts::Task;
 use self::checkpoints::Checkpoints;
@@ -35,7 +35,7 @@ pub struct SolveOptions {
     pub out: Option<PathBuf>,
     /// Whether that folder gets the plot as PDF too.
     pub pdf: bool,
-    /// Whether to keep a trace even though no folder is to have it.
+    /// Whether to keep a trace even though no folder is to have it. By default its gaps are then 20%.
     pub trace: bool,
     /// The folder that keeps the state of the run. It needs a study from a spec.
     pub checkpoint: Option<PathBuf>,
@@ -92,8 +92,12 @@ impl Study<'_> {
         checkpoints.iter().try_for_each(|checkpoints| checkpoints.admit(&entry, &setup))?;
 
         // A checkpoint has the trace, in case the run that resumes it is to save one.
-        let (trace, certify) =
-            (options.trace || out.is_some() || checkpoints.is_some(), options.certify);
+        let trace = match (out.is_some() || checkpoints.is_some(), options.trace) {
+            (true, _) => Recording::Thinning,
+            (false, true) => Recording::Sketch,
+            (false, false) => Recording::Last,
+        };
+        let certify = options.certify;
         let task = Task::new(self, &entry, &setup);
         let mut solved =
             Task { trace, certify, checkpoints: checkpoints.as_ref(), ..task }.run()?;

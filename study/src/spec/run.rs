@@ -96,12 +96,13 @@ impl RunSpec {
         (self.iterations, self.passes) = (None, Some(passes));
     }
 
-    /// The driver. A trace is kept only if it will be `saved`, and earlier attempts have `spent`
-    /// some of the time allowed.
-    pub(crate) fn driver<'a>(&self, saved: bool, spent: Duration) -> Result<Run<'a>, String> {
+    /// The driver. `record_every` overrides the `usual` recording, unless that keeps no trace. Earlier
+    /// attempts have `spent` some of the time allowed.
+    pub(crate) fn driver<'a>(&self, usual: Recording, spent: Duration) -> Result<Run<'a>, String> {
+        let saved = usual != Recording::Last;
         let recording = match self.record_every {
             _ if !saved => Recording::Last,
-            Gap::Auto => Recording::Thinning,
+            Gap::Auto => usual,
             Gap::Every(Count(gap)) => {
                 NonZeroU64::new(gap).map_or(Recording::Last, Recording::Every)
             }

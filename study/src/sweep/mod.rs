@@ -151,7 +151,11 @@ impl Study<'_> {
                 std::thread::Builder::new().spawn_scoped(scope, || with_threads(threads, work)).ok()
             });
             let _others: Vec<_> = spawned.collect();
-            if workers == 1 { Ok(work()) } else { with_threads(threads, work) }
+            if workers == 1 {
+                work();
+                return Ok(());
+            }
+            with_threads(threads, work)
         })
         .map_err(Error::input)?;
         Ok(cells.into_iter().map(|cell| cell.into_inner().ok().flatten()).collect())

@@ -35,7 +35,7 @@ fn fit(points: &[(f64, f64)]) -> Option<Fit> {
         .map(|total| total / logs.len() as f64);
     let spread = sum(&mut logs.iter().map(|it| (it.0 - x).powi(2)));
     let slope = sum(&mut logs.iter().map(|it| (it.0 - x) * (it.1 - y))) / spread;
-    (spread > 1e-12).then(|| Fit { slope, intercept: y - slope * x, points: logs.len() })
+    (spread > 1e-12).then_some(Fit { slope, intercept: y - slope * x, points: logs.len() })
 }
 
 impl Swept {
