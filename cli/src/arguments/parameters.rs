@@ -11,7 +11,7 @@ pub struct ParameterOptions {
     /// The algorithm's step
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     step: Option<f64>,
-    /// Another of its parameters, such as beta=10; may be repeated
+    /// Another of its parameters, such as beta=10 or tuning=certified; may be repeated
     #[arg(long, value_name = "KEY=VALUE", value_parser = parameter)]
     parameter: Vec<(String, Value)>,
 }
@@ -54,9 +54,7 @@ impl ParameterOptions {
                     "a given {key} needs --algorithm, since its meaning depends on that"
                 )));
             }
-            spec.algorithms
-                .iter_mut()
-                .for_each(|entry| *entry = entry.clone().with(&key, value.clone()));
+            spec.algorithms.iter_mut().try_for_each(|entry| entry.set(&key, value.clone()))?;
         }
         Ok(())
     }

@@ -89,6 +89,9 @@ fn certified_tuning_runs_the_value_that_prove_and_bounds_give() {
         assert_eq!(solved["guarantee"]["covered"], true);
         assert!(bounds.contains(&format!("\"certified\":{}", proof["certified"])), "{bounds}");
     }
+    let other =
+        proxnet("solve examples/prove.toml --json --algorithm nids --parameter tuning=certified");
+    assert_eq!(other.json(0)["guarantee"]["covered"], true);
     proxnet("solve examples/prove.toml --algorithm extra --penalty l1:0.1")
         .assert_refused("smooth");
 }

@@ -15,8 +15,9 @@ use super::NoProof;
 const MAX_ORDER: usize = 6;
 const MAX_DELAY: usize = 4;
 
-/// The numbers in place of M. They are far from those at which W or I + W vanishes.
-const SAMPLES: [i64; 14] = [7, -5, 11, -9, 13, -3, 17, -13, 19, -17, 23, -19, 29, -23];
+/// The numbers in place of M. They are far from those at which W or I + W vanishes, and all on one
+/// side of them, since an even power would take two that mirror each other for a constant.
+const SAMPLES: [i64; 14] = [7, 11, 17, 29, 13, 19, 23, 31, 37, 41, 43, 47, 53, 59];
 
 type Parameters = BTreeMap<String, f64>;
 

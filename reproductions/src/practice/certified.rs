@@ -120,8 +120,8 @@ pub(super) fn page(all: &[Limits]) -> Page {
     let sides = |it: &Limits| {
         Some(
             Text::plain(shown(it.certified))
-                + Text::detail(format!("cycles {}", shown(it.cycle)))
-                + Text::detail(format!("diverges {}", shown(it.counterexample))),
+                + Text::detail(shown(it.cycle))
+                + Text::detail(shown(it.counterexample)),
         )
     };
     let printed = |it: &Limits| {

@@ -169,8 +169,9 @@ impl Comparison {
     pub fn add_to(&self, page: Page, meanings: [&str; 2]) -> Page {
         let [stationarity, consensus_error] = meanings;
         let gap = "The larger of stationarity and consensus error, taken in the stated units and \
-            in scaled ones. It is what the tolerance bounds. It needs no known optimum. On a nonconvex problem two runs with a small gap may \
-            be at different points, so compare their objectives too.";
+            in scaled ones. It is what the tolerance bounds. It needs no known optimum. On a \
+            nonconvex problem two runs with a small gap may be at different points, so compare \
+            their objectives too.";
         let page = page.heading("gap", "The gap against each cost").definitions([
             ("Gap", gap),
             ("Stationarity", stationarity),

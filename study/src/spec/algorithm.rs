@@ -7,6 +7,8 @@ use serde_json::{Map, Value};
 
 use crate::Error;
 
+use crate::Error;
+
 /// The key of any algorithm whose messages are to be compressed.
 pub const COMPRESS: &str = "compress";
 
@@ -62,6 +64,20 @@ impl AlgorithmSpec {
     pub fn with(mut self, key: &str, value: impl Into<toml::Value>) -> Self {
         self.parameters.insert(key.into(), value.into());
         self
+    }
+
+    /// Sets a parameter, or `tuning`, `label` or `latex`.
+    pub fn set(&mut self, key: &str, value: toml::Value) -> Result<(), Error> {
+        let set = match key {
+            "tuning" => value.try_into().map(|tuning| self.tuning = tuning),
+            "label" => value.try_into().map(|label| self.label = label),
+            "latex" => value.try_into().map(|latex| self.latex = latex),
+            _ => {
+                self.parameters.insert(key.into(), value);
+                Ok(())
+            }
+        };
+        set.map_err(|cause| Error::Input(format!("`{key}`: {}", cause.message())))
     }
 
     /// The same, with those of the `keys` given that have a `tuned` value.

@@ -87,8 +87,10 @@ impl Setup {
             );
         }
         let (graph, spectrum) = (network.fixed_undirected(), network.mixing_spectrum());
-        shape.push(format!("{agents} agents"));
-        shape.extend(graph.map(|graph| format!("{} edges", graph.edges().len())));
+        let counted =
+            |count: usize, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+        shape.push(counted(agents, "agent"));
+        shape.extend(graph.map(|graph| counted(graph.edges().len(), "edge")));
         shape.extend(spectrum.map(|it| {
             format!(
                 "a spectral gap of {}{}",

@@ -78,13 +78,9 @@ fn set_parameter(
                 known.extend(keys);
                 continue;
             }
-            ("tuning", _) => {
-                algorithm.tuning = value
-                    .clone()
-                    .try_into()
-                    .map_err(|cause: toml::de::Error| cause.message().to_owned())?
+            _ if inner.is_empty() => {
+                algorithm.set(first, value.clone()).map_err(|it| it.to_string())?
             }
-            _ if inner.is_empty() => _ = algorithm.parameters.insert(first.into(), value.clone()),
             (_, Some(toml::Value::Table(table))) => _ = table.insert(inner.into(), value.clone()),
             _ => continue,
         }

@@ -260,12 +260,13 @@ fn the_certified_values_reach_those_of_the_prototype_and_stay_short_of_its_count
     });
 }
 
-/// Tracking or primal-dual updates with random lazy mixing, and sometimes momentum.
+/// Tracking or primal-dual updates with one or two rounds of random lazy mixing, and sometimes momentum.
 fn random_method(rng: &mut impl RngExt) -> AlgorithmSpec {
     let (is_tracking, momentum) = (rng.random_bool(0.5), rng.random_range(-4..5).max(0));
+    let rounds = rng.random_range(1..=2);
     let mut lazy = |least| {
         let share = f64::from(rng.random_range(least..=4)) / 4.0;
-        format!("({} * I + {share} * W)", 1.0 - share)
+        format!("({} * I + {share} * W^{rounds})", 1.0 - share)
     };
     let moved = format!("old+ = x\nx+ = {}*x + 0.{momentum}*(x - old)", lazy(2));
     let (start, update) = if is_tracking {
@@ -307,6 +308,16 @@ fn no_random_method_is_proved_where_it_fails_and_each_potential_descends() {
     };
     let decided = (0..24).into_par_iter().filter_map(trial).count();
     assert!(decided >= 18, "only {decided} had both a proof and a counterexample");
+}
+
+#[test]
+fn two_rounds_of_mixing_about_double_the_step_on_a_ring() {
+    let [one, two] = ["W", "W*W"].map(|mixing| {
+        let update = format!("x+ = {mixing}*x - step*y; y+ = {mixing}*y + grad(x+) - grad(x)");
+        let entry = AlgorithmSpec::named("own").with("start", "y = grad(x)").with("update", update);
+        prove(&entry, &Graph::ring(20).unwrap(), 1.0).certified().expect(mixing)
+    });
+    assert!((1.9..2.0).contains(&(two / one)), "{one} and {two}");
 }
 
 #[test]
