@@ -5,6 +5,7 @@ import doctest
 import pickle
 import re
 import shutil
+import signal
 import threading
 from pathlib import Path
 
@@ -88,11 +89,14 @@ def test_verify_and_reproduce_mirror_the_commands(command):
 
 
 def test_ctrl_c_stops_a_run_and_keeps_its_result(problem, ring, capsys):
+    # A job in a shell's background begins with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    endless = {"iterations": 10**15, "tolerance": 0, "time_limit": 60}
     # The timer can fire only if the run has released the GIL.
     timer = threading.Timer(1.5, _thread.interrupt_main)
     timer.start()
     with pytest.raises(KeyboardInterrupt) as caught:
-        pn.solve(problem, ring, "extra", step=0.1, iterations=10**15, tolerance=0, progress=True)
+        pn.solve(problem, ring, "extra", step=0.1, progress=True, **endless)
     assert caught.value.result.status == "interrupted"
     assert caught.value.result.iterations > 0
     assert "extra" in capsys.readouterr().err

@@ -7,8 +7,6 @@ use serde_json::{Map, Value};
 
 use crate::Error;
 
-use crate::Error;
-
 /// The key of any algorithm whose messages are to be compressed.
 pub const COMPRESS: &str = "compress";
 
