@@ -1,5 +1,6 @@
 """Long calls, with progress and Ctrl-C."""
 
+import atexit
 import logging
 import sys
 import threading
@@ -45,6 +46,12 @@ class Progress:
         self.width = len(line)
 
 
+def _await_callback(watch: _native.Watch, finished: threading.Event) -> None:
+    """An interpreter that ends while compiled code is calling into it would abort."""
+    while watch.is_calling() and not finished.wait(POLL_SECONDS):
+        pass
+
+
 def wait_for(
     work: Callable[[], T],
     watch: _native.Watch,
@@ -78,6 +85,7 @@ def wait_for(
     finally:
         if not finished.is_set():
             watch.abandon()
+            atexit.register(_await_callback, watch, finished)
         line.write("")
     if type(ended.get("error")).__name__ == "PanicException":
         raise Error(f"a bug in proxnet stopped the work: {ended['error']}") from ended["error"]

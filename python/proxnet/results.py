@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 # A caption, and rows of which the first is the header.
 Table = tuple[str, list[list[str]]]
 
+# How the names of the figures that a notebook shows begin.
+MAIN_FIGURES = ("convergence", "gap-rounds", "gap-gradients", "objective-g", "accuracy-r", "rounds")
+
 
 class Record(dict[str, Any]):
     """A JSON object whose fields are also attributes: `cost.rounds` is `cost["rounds"]`."""
@@ -112,7 +115,8 @@ class Result:
             parts.append(f"<table>{row(header, 'th')}{body}</table><p>{html.escape(caption)}</p>")
         parts += [f"<p>{html.escape(remark)}</p>" for remark in self._remarks()]
         style = "display:inline-block;max-width:100%;overflow:auto;vertical-align:top"
-        parts += [f'<div style="{style}">{it.svg}</div>' for it in self.figures.values()]
+        shown = [it for name, it in self.figures.items() if name.startswith(MAIN_FIGURES)]
+        parts += [f'<div style="{style}">{it.svg}</div>' for it in shown]
         return "\n".join(parts)
 
 

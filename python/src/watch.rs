@@ -1,6 +1,6 @@
 //! What the working thread and Python's main thread share.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use proxnet_solvers::run::with_threads;
@@ -23,6 +23,8 @@ struct Shared {
     stage: Mutex<Stage>,
     /// The first exception of the user's code, which is not called again after it.
     raised: Mutex<Option<PyErr>>,
+    /// The calls of that code that are under way.
+    calls: AtomicUsize,
 }
 
 /// The progress of one call, and the means to stop it.
@@ -47,6 +49,11 @@ impl Watch {
         self.fail(bad_input("interrupted"));
     }
 
+    /// Whether the user's code is running.
+    fn is_calling(&self) -> bool {
+        self.0.calls.load(Ordering::SeqCst) > 0
+    }
+
     /// The notes since the last call, and the present stage.
     fn poll(&self) -> (Vec<String>, Stage) {
         (std::mem::take(&mut locked(&self.0.notes)), locked(&self.0.stage).clone())
@@ -61,10 +68,12 @@ impl Watch {
 
     /// Runs the user's code. An exception stops the work, and is raised when that has ended.
     pub fn call<T>(&self, code: impl FnOnce(Python<'_>) -> PyResult<T>) -> Option<T> {
-        if locked(&self.0.raised).is_some() {
-            return None;
-        }
-        Python::attach(|py| code(py).map_err(|error| self.fail(error)).ok())
+        self.0.calls.fetch_add(1, Ordering::SeqCst);
+        let may_call = locked(&self.0.raised).is_none();
+        let called =
+            may_call.then(|| Python::attach(|py| code(py).map_err(|error| self.fail(error))));
+        self.0.calls.fetch_sub(1, Ordering::SeqCst);
+        called?.ok()
     }
 
     /// Does `work` without the GIL, on this many `threads`.

@@ -6,6 +6,8 @@ import pickle
 import re
 import shutil
 import signal
+import subprocess
+import sys
 import threading
 from pathlib import Path
 
@@ -101,6 +103,26 @@ def test_ctrl_c_stops_a_run_and_keeps_its_result(problem, ring, capsys):
     assert caught.value.result.iterations > 0
     assert "extra" in capsys.readouterr().err
     assert pn.solve(problem, ring).status == "converged"
+
+
+def test_ctrl_c_during_a_slow_callback_ends_the_interpreter_normally():
+    script = """if True:
+        import _thread, signal, time
+        import proxnet as pn
+
+        def slow(x):
+            _thread.interrupt_main()
+            for _ in range(2500):
+                time.sleep(0.001)
+            return (x**2).sum(axis=1), 2 * x
+
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        try:
+            pn.solve(pn.Problem.from_function(slow, 2, 2, check=False))
+        except KeyboardInterrupt:
+            raise SystemExit(7)
+    """
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 7
 
 
 def test_a_run_that_falls_short_warns(problem, ring):
