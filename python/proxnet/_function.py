@@ -38,7 +38,8 @@ class Function:
 
     def check(self, start: Any) -> None:
         """Compares each agent's gradient with differences of its values, near `start`."""
-        random = np.random.default_rng(0)
+        # With a usual seed, the points could be the user's own random data.
+        random = np.random.default_rng(list(b"gradient check"))
         centre = np.zeros(self.shape)
         if start is not None and not isinstance(start, str):
             given = floats(start, "`start`")
@@ -67,7 +68,9 @@ class Function:
             for step in STEPS:
                 ahead, behind = (self.at(points + s * direction)[0].copy() for s in (step, -step))
                 differences.append((ahead - behind) / (2 * step))
-                allowed = TOLERANCE * (sizes + np.abs(slopes))
+                # The slope's change over the step sets the scale at a stationary point.
+                bend = np.abs(ahead + behind - 2 * values) / step
+                allowed = TOLERANCE * (sizes + np.abs(slopes) + bend)
                 rounding = 4 * float(np.finfo(kind).eps) * np.abs(values) / step
                 # A step that is lost in rounding shows nothing, unless even the longest is.
                 counts = (rounding <= 10 * allowed) | (step == max(STEPS))

@@ -59,6 +59,17 @@ def test_a_wrong_gradient_is_caught_and_a_right_one_in_single_precision_is_not(r
             pn.solve(scaled(last, kind), ring)
 
 
+def test_a_right_gradient_passes_at_a_stationary_point(ring):
+    probed = []
+
+    def centred_on_the_probe(x):
+        probed.append(x)
+        error = x.astype(np.float32) - probed[0].astype(np.float32)
+        return np.log1p(error**2).sum(axis=1), 2 * error / (1 + error**2)
+
+    assert pn.solve(own(centred_on_the_probe), ring, "extra", **EXACTLY).iterations == 30
+
+
 def test_an_exception_of_the_user_passes_through(ring, problem):
     calls = iter(range(40))
 
