@@ -1,24 +1,27 @@
-"""Times proxnet beside its peers, and prints the first table of docs/performance.md."""
+"""Times proxnet beside its peers, and prints the first tables of docs/performance.md."""
 
 import argparse
 import sys
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from statistics import median
 
 import numpy as np
 
 import extra
+import fits
 import saga
+import tuned
 from cases import Array, Case, Runner
-from ours import Proxnet
+from ours import Proxnet, million_agents
 
 EXTRA_CASES = [
     ("logistic", (20, 5000, 10)),
     ("least-squares", (30, 20, 500)),
     ("logistic", (1000, 10, 10)),
 ]
+PARTS = ["extra", "saga", "tuning", "fits", "million"]
 ITERATIONS = 3000
 EPOCHS = 20
 
@@ -70,34 +73,74 @@ def time_saga(case: Case, proxnet: Proxnet, rounds: int) -> Laps:
     return race({"scikit-learn": (theirs, EPOCHS), "proxnet": (ours, EPOCHS)}, rounds)
 
 
+def time_tuning(case: Case, proxnet: Proxnet, rounds: int) -> Laps:
+    theirs, laps = tuned.Comparison(case), []
+    for _ in range(rounds):
+        (seconds, best), (ours, runs) = theirs.run(), proxnet.compare()
+        laps.append({"JAX": seconds, "proxnet": ours})
+    for name, (iterations, answer) in best.items():
+        own = [run for run in runs if run["algorithm"] == name]
+        needed = np.mean([run["iterations"] for run in own])
+        print(f"  {name} takes {iterations:.0f} iterations, and ours {needed:.0f}", file=sys.stderr)
+        require_agreement(f"JAX's {name}", answer, np.array(own[0]["solution"]), 1e-4)
+        # Our search refines its grid, so its step must be about as good as the best of theirs.
+        if not needed <= 1.1 * iterations < np.inf:
+            raise SystemExit(f"the tunings of {name} disagree")
+    return laps
+
+
 def row(work: str, laps: Laps, unit: float) -> str:
     """Median times, and the median and range over the laps of the ratio to the fastest peer."""
     times = {name: median(lap[name] for lap in laps) for name in laps[0]}
     ours = times.pop("proxnet")
     best = min(times, key=lambda name: times[name])
     ratios = [lap[best] / lap["proxnet"] for lap in laps]
-    peers = ", ".join(f"{name} {seconds / unit:.0f}" for name, seconds in times.items())
+    shown = {name: f"{float(f'{seconds / unit:.3g}'):g}" for name, seconds in times.items()}
+    peers = ", ".join(f"{name} {time}" for name, time in shown.items())
     speed = f"{median(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f})"
-    return f"| {work} | {ours / unit:.0f} | {peers} | {speed} |"
+    return f"| {work} | {float(f'{ours / unit:.3g}'):g} | {peers} | {speed} |"
+
+
+def rows(part: str, binary: Path, folder: Path, options: argparse.Namespace) -> Iterator[str]:
+    rounds = options.rounds
+    if part == "extra":
+        for loss, shape in EXTRA_CASES:
+            case = Case.draw(loss, shape, ridge=0.01)
+            laps = time_extra(case, Proxnet(binary, folder, case), rounds)
+            yield row(f"EXTRA, {case}, µs an iteration", laps, 1e-6)
+    elif part == "saga":
+        case = Case.draw("logistic", (100_000, 1, 100), ridge=0.01)
+        laps = time_saga(case, Proxnet(binary, folder, case), rounds)
+        yield row(f"SAGA, {case}, ms an epoch", laps, 1e-3)
+    elif part == "tuning":
+        case = Case.draw("logistic", (20, 500, 50), ridge=0.01)
+        laps = time_tuning(case, Proxnet(binary, folder, case), min(rounds, 3))
+        yield row(f"a tuned comparison, {case}, s", laps, 1)
+    elif part == "fits":
+        for fit in fits.fits():
+            runs = fits.contenders(fit)
+            laps = [{name: run() for name, run in runs.items()} for _ in range(rounds)]
+            yield row(f"{fit.name}, ms", laps, 1e-3)
+    elif options.earlier:
+        builds = {"the earlier build": options.earlier, "proxnet": binary}
+        laps = [{name: million_agents(it, folder) for name, it in builds.items()}]
+        yield row("a million agents, 10 iterations, s", laps, 1)
+    else:
+        yield f"| a million agents, 10 iterations, s | {million_agents(binary, folder):.1f} | | |"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("proxnet", type=Path, help="a release build of the command")
     parser.add_argument("--rounds", type=int, default=9, help="the times that each is run")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="some of the rows")
+    parser.add_argument("--earlier", type=Path, help="another build, for a million agents")
     options = parser.parse_args()
-    rows = ["| Work | proxnet | Peers | Speed over the fastest |", "|---|---|---|---|"]
+    print("| Work | proxnet | Peers | Speed over the fastest |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        for loss, shape in EXTRA_CASES:
-            case = Case.draw(loss, shape, ridge=0.01)
-            print(f"EXTRA, {case}", file=sys.stderr)
-            laps = time_extra(case, Proxnet(options.proxnet, Path(folder), case), options.rounds)
-            rows.append(row(f"EXTRA, {case}, µs an iteration", laps, 1e-6))
-        case = Case.draw("logistic", (100_000, 1, 100), ridge=0.01)
-        print(f"SAGA, {case}", file=sys.stderr)
-        laps = time_saga(case, Proxnet(options.proxnet, Path(folder), case), options.rounds)
-        rows.append(row(f"SAGA, {case}, ms an epoch", laps, 1e-3))
-    print("\n".join(rows))
+        for part in options.only:
+            for line in rows(part, options.proxnet, Path(folder), options):
+                print(line, flush=True)
 
 
 if __name__ == "__main__":

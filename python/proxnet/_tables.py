@@ -106,15 +106,17 @@ def _table(features: Any, targets: Any, labels: list[str]) -> _native.Table:
     if len(features.shape) != 2:
         raise InputError(f"`X` must have a row for each sample, but its shape is {features.shape}")
     if hasattr(features, "tocsr"):
-        matrix = features.tocsr(copy=True)
-        matrix.sum_duplicates()
-        values = floats(matrix.data, "`X`")
+        matrix = features.tocsr()
+        if not matrix.has_canonical_format:
+            matrix = matrix.copy()
+            matrix.sum_duplicates()
+        values = np.require(floats(matrix.data, "`X`"), requirements=["C", "A"])
         compressed = [matrix.indptr.astype(np.uintp), matrix.indices.astype(np.uintp)]
     else:
-        values, compressed = features.ravel("F"), None
+        order = "F" if features.flags.f_contiguous else "C"
+        values, compressed = np.require(features, requirements=[order, "A"]), None
     column = np.require(_targets(targets, labels), requirements=["C", "A"])
     if targets is not None and len(column) != features.shape[0]:
         raise InputError(f"`X` has {features.shape[0]} rows, but `y` has {len(column)}")
-    values = np.require(values, requirements=["C", "A"])
     rows, columns = features.shape
     return _native.Table(rows, columns, values, compressed, column, (names, labels))

@@ -145,7 +145,7 @@ class Fit(Result):
 
     @classmethod
     def _of(cls, answer: _native.Answer) -> "Fit":
-        return cls(parsed(answer.json()), lambda: _frame(answer.text()), answer)
+        return cls(answer.fields(Record), lambda: _frame(answer.text()), answer)
 
     @cached_property
     def trace(self) -> "DataFrame":
@@ -170,7 +170,7 @@ class Fit(Result):
 
 class _Saved(Result):
     def __init__(self, answer: _native.Answer) -> None:
-        super().__init__(parsed(answer.json()), answer)
+        super().__init__(answer.fields(Record), answer)
 
     def save(self, out: Path, *, figures: str = "svg", width: float | None = None) -> None:
         """Writes the page, its figures and its tables to the folder `out`.
@@ -240,7 +240,7 @@ class Proof(Result):
     paper: float | None
 
     def __init__(self, answer: _native.Answer) -> None:
-        super().__init__(parsed(answer.json()).proofs[0], answer)
+        super().__init__(answer.fields(Record).proofs[0], answer)
         self.certificate = answer.text()
 
     def _remarks(self) -> list[str]:
@@ -250,5 +250,5 @@ class Proof(Result):
         """Writes the page, the certificate and the counterexample; gives the certificate's path."""
         folder = path(out, "out")
         self._native_answer().save(folder, False, None)
-        name = parsed(self._native_answer().json()).proofs[0].certificate
+        name = self._native_answer().fields(Record).proofs[0].certificate
         return None if name is None else f"{folder}/{name}"

@@ -6,7 +6,7 @@ use proxnet_pages::Page;
 use proxnet_study::{Compared, Figures, Kept, Proved};
 use pyo3::prelude::*;
 
-use crate::values::{bad_input, failure};
+use crate::values::{bad_input, failure, object_of};
 
 pub fn figures(pdf: bool, width: Option<f64>) -> Figures {
     let mut figures = Figures::default();
@@ -30,16 +30,16 @@ pub struct Answer(pub Kept);
 
 #[pymethods]
 impl Answer {
-    /// What the command prints with `--json`.
-    fn json(&self) -> String {
-        match &self.0 {
+    /// What the command prints with `--json`. Each object is made by `record` from a dictionary.
+    fn fields<'py>(&self, record: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+        let json = match &self.0 {
             Kept::Solved(it) => it.json(),
             Kept::Compared(it) => it.json(),
             Kept::Swept(it) => it.json(),
             Kept::Proved(it) => it.json(),
             _ => Default::default(),
-        }
-        .to_string()
+        };
+        object_of(&json, record)
     }
 
     /// The traces, or a sweep's tidy table. Of a proof, its certificate.

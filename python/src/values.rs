@@ -5,12 +5,15 @@ use std::sync::Arc;
 
 use proxnet_solvers::nalgebra::DMatrix;
 use proxnet_solvers::problem::Features;
+use proxnet_solvers::run::with_threads;
 use proxnet_solvers::sprs::CsMat;
-use proxnet_solvers::{input, memory};
+use proxnet_solvers::{Error as Refusal, input, memory};
 use proxnet_study::{Error, toml};
+use pyo3::IntoPyObjectExt;
 use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyByteArray, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple};
+use serde_json::Value;
 
 pyo3::import_exception!(proxnet.errors, InputError);
 pyo3::import_exception!(proxnet.errors, UnsuitableError);
@@ -71,6 +74,31 @@ fn value(key: &str, given: &Bound<'_, PyAny>, depth: usize) -> PyResult<toml::Va
     }
 }
 
+/// What `json.loads` gives for the text of `value`, with `record` as its `object_hook`.
+pub fn object_of<'py>(value: &Value, record: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+    let py = record.py();
+    match value {
+        Value::Null => py.None().into_bound_py_any(py),
+        Value::Bool(truth) => truth.into_bound_py_any(py),
+        Value::Number(number) => match number.as_i128() {
+            Some(whole) => whole.into_bound_py_any(py),
+            None => number.as_f64().into_bound_py_any(py),
+        },
+        Value::String(text) => text.into_bound_py_any(py),
+        Value::Array(items) => {
+            let items = items.iter().map(|item| object_of(item, record));
+            items.collect::<PyResult<Vec<_>>>()?.into_bound_py_any(py)
+        }
+        Value::Object(fields) => {
+            let object = PyDict::new(py);
+            fields
+                .iter()
+                .try_for_each(|(key, field)| object.set_item(key, object_of(field, record)?))?;
+            record.call1((object,))
+        }
+    }
+}
+
 /// The bytes of these `numbers`, for `numpy.frombuffer`.
 pub fn bytes<'py>(py: Python<'py>, numbers: &[f64]) -> PyResult<Bound<'py, PyByteArray>> {
     PyByteArray::new_with(py, size_of_val(numbers), |bytes| {
@@ -85,8 +113,8 @@ pub struct Table(pub Arc<input::Table>);
 
 #[pymethods]
 impl Table {
-    /// `values` are those of one column after another, or with `compressed`, those of a CSR matrix
-    /// that has these row starts and columns. `names` are those of the columns and of the labels.
+    /// `values` are a matrix in one piece, or with `compressed`, those of a CSR matrix that has these
+    /// row starts and columns. `names` are those of the columns and of the labels.
     #[new]
     fn new(
         py: Python<'_>,
@@ -97,18 +125,39 @@ impl Table {
         targets: PyBuffer<f64>,
         names: (Vec<String>, Vec<String>),
     ) -> PyResult<Self> {
-        let copies = if compressed.is_some() { 2.0 } else { 1.0 };
-        memory::require("the table", copies * values.len_bytes() as f64).map_err(bad_input)?;
-        let values = values.to_vec(py)?;
-        let features = match compressed {
-            Some([starts, places]) => {
-                let (starts, places) = (starts.to_vec(py)?, places.to_vec(py)?);
-                let matrix = CsMat::try_new((rows, columns), starts, places, values);
-                Features::Sparse(matrix.map_err(|refused| bad_input(refused.3))?)
-            }
-            None => Features::Dense(DMatrix::from_vec(rows, columns, values)),
+        let targets = targets.to_vec(py)?;
+        let table = |features| input::Table::new(features, targets, names.0, names.1);
+        let table = if let Some([starts, places]) = compressed {
+            memory::require("the table", 2.0 * values.len_bytes() as f64).map_err(bad_input)?;
+            let (starts, places) = (starts.to_vec(py)?, places.to_vec(py)?);
+            let matrix = CsMat::try_new((rows, columns), starts, places, values.to_vec(py)?);
+            let features = Features::Sparse(matrix.map_err(|refused| bad_input(refused.3))?);
+            on_threads(values.item_count(), || table(features))
+        } else {
+            let (by_rows, numbers) = (!values.is_fortran_contiguous(), numbers(py, &values)?);
+            on_threads(numbers.len(), || match numbers.is_empty() {
+                true => table(Features::Dense(DMatrix::zeros(rows, columns))),
+                false => table(Features::dense_from(numbers, rows, by_rows)?),
+            })
         };
-        let table = input::Table::new(features, targets.to_vec(py)?, names.0, names.1);
         Ok(Self(Arc::new(table.map_err(bad_input)?)))
     }
+}
+
+/// A table of many `numbers` gets a pool of its own, since the global one would not survive a fork.
+fn on_threads<T: Send>(
+    numbers: usize,
+    work: impl FnOnce() -> Result<T, Refusal> + Send,
+) -> Result<T, Refusal> {
+    if numbers < 1 << 18 { work() } else { with_threads(0, work)? }
+}
+
+/// The memory of an array that is in one piece, in either order.
+#[allow(unsafe_code)]
+fn numbers<'a>(_: Python<'a>, array: &'a PyBuffer<f64>) -> PyResult<&'a [f64]> {
+    let memory = array.as_fortran_slice_ptr().or_else(|| array.as_slice_ptr());
+    let memory = memory.ok_or_else(|| bad_input("the array must be in one piece"))?;
+    // SAFETY: the buffer keeps this memory alive and aligned. The caller only copies it, and keeps the
+    // GIL meanwhile, so no Python code can change it.
+    Ok(unsafe { memory.as_ref() })
 }

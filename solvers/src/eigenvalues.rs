@@ -15,7 +15,7 @@ const LANCZOS_STEPS: usize = 150;
 const LANCZOS_SHORTFALL: f64 = 0.01;
 
 /// The largest order at which the smallest eigenvalue comes from the whole matrix.
-const DENSE_ORDER: usize = 300;
+pub(crate) const DENSE_ORDER: usize = 300;
 
 /// The chance that a random start hides an eigenvalue that we declare absent.
 const MISS: f64 = 1e-4;

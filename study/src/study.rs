@@ -84,9 +84,21 @@ impl<'a> Study<'a> {
         ranks: &Ranks,
         may_precondition: bool,
     ) -> Result<Setup, Error> {
+        self.setup_to_save(seed, ranks, may_precondition, false)
+    }
+
+    /// The same, with the hash of the data if it `has_checkpoints`. Nothing else needs that.
+    pub(crate) fn setup_to_save(
+        &self,
+        seed: u64,
+        ranks: &Ranks,
+        may_precondition: bool,
+        has_checkpoints: bool,
+    ) -> Result<Setup, Error> {
         match &self.source {
             Source::Spec(spec) => {
                 let mut spec = Spec::clone(spec);
+                spec.problem.skips_fingerprint = !has_checkpoints;
                 if self.has_sweep() {
                     self.monitor
                         .note("only `compare` runs a [sweep], so this takes the spec's own keys");

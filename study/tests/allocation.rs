@@ -1,4 +1,4 @@
-//! No step allocates. This binary has one test, because the counter sees every thread.
+//! No step of a distributed method allocates. This binary has one test, because the counter sees every thread.
 
 use std::alloc::System;
 
@@ -42,6 +42,8 @@ fn problem(loss: RowLoss, [agents, rows, columns]: [usize; 3]) -> Result<Problem
 fn check_registry() -> Result<(), Error> {
     let (registry, named) = (Registry::builtin(), AlgorithmSpec::named);
     let mut entries: Vec<_> = registry.algorithms().map(|(info, _)| named(info.name)).collect();
+    // Its working set changes in size, and one of its steps does the work of hundreds of the others'.
+    entries.retain(|entry| entry.name != "newton");
     entries.extend([named("dsg").with("mix_first", true), named("saga").with("output", "random")]);
     for entry in [named("sonata"), named("next").with("mixing", "caa")] {
         entries.push(entry.clone().with("surrogate", "partially-linearised"));

@@ -162,6 +162,8 @@ pub(super) fn measure(context: &Context<'_>, size: Size) -> Result<Vec<Vec<Stand
         let on = instance(&data, setting, context.options.seed)?;
         let able = registry
             .able(&on)
+            // It is the reference, and no entrant: its server needs the Hessian.
+            .filter(|info| info.name != "newton")
             .filter(|info| setting.is_well_connected || info.links != Links::Centre);
         cases.extend(able.map(|info| (place, (info.name, info.links))));
     }

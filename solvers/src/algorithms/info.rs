@@ -87,6 +87,8 @@ pub enum Terms {
     Smooth,
     /// Any l1 terms, but no constraint.
     Penalties,
+    /// Any l1 terms and bounds on the entries, but no ball.
+    Entrywise,
     /// Those that all agents know.
     Shared,
     /// Also each agent's own.
@@ -283,6 +285,7 @@ impl Info {
         let refused = match self.terms {
             Terms::Smooth if !problem.prox().is_identity() => "nonsmooth penalty and no constraint",
             Terms::Penalties if problem.prox().is_constrained() => "constraint",
+            Terms::Entrywise if !problem.prox().is_entrywise() => "ball as a constraint",
             Terms::Shared => return DcSplit::new(problem).map(drop),
             _ => return Ok(()),
         };

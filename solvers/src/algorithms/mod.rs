@@ -17,6 +17,7 @@ mod gossip;
 mod gpda;
 mod info;
 mod nestt;
+mod newton;
 mod open_keys;
 mod pprox_pda;
 mod prelude;
@@ -33,6 +34,7 @@ pub use gossip::{Gossip, GossipKeys};
 pub use gpda::{ConstrainedGpda, Gadmm, GadmmSolver, Gpda, GpdaKeys};
 pub use info::{Faults, Info, Links, MainParameter, Terms};
 pub use nestt::{CompactNesttG, NesttE, NesttEKeys, NesttG, NesttGKeys, NesttParameters};
+pub use newton::Newton;
 pub use pprox_pda::{
     ConstrainedPproxPda, PartialPproxPda, PproxKeys, PproxPda, PproxSolver, PproxValues,
     SubspaceAdmm, SubspacePproxPda,

@@ -73,7 +73,7 @@ impl<'a, M: Method<P>, P: Model> LocalSolver<'a, M, P> {
         {
             state[..dimension].copy_from_slice(start.column(agent % start.ncols()).as_slice());
         }
-        hosted.set_threads(worthwhile_threads(problem));
+        hosted.set_threads(worthwhile_threads(problem, problem.saved_work()));
         let mut solver = Self {
             hosted,
             mixer: Mixer::new(network, 1),

@@ -41,6 +41,11 @@ impl Labels {
         self.0.iter().position(same)
     }
 
+    /// The position of a number that has been seen.
+    pub fn find_number(&self, number: f64) -> Option<usize> {
+        self.0.iter().position(|label| label.number == Some(number))
+    }
+
     /// The label's position among those seen. The error is a message, which the caller places.
     pub fn code(
         &mut self,

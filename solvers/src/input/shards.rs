@@ -9,7 +9,7 @@ use super::agreement::agree;
 use super::dealing::Dealing;
 use super::loading::{Loaded, load};
 use super::{InputError, TableOptions};
-use crate::problem::{Dataset, Partition, Split, Standardization, column_ranges};
+use crate::problem::{Dataset, Partition, Split, Standardization, column_extents};
 use crate::ranks::Ranks;
 
 /// One rank's part of a table. All but `data` is the same on every rank.
@@ -110,8 +110,8 @@ impl Shards {
         labels: Vec<String>,
         options: &TableOptions,
     ) -> Self {
-        let hashes =
-            ranks.gather(data.par_iter().map(Dataset::fingerprint).collect::<Vec<_>>()).concat();
+        let hash = |data: &Dataset| if options.skips_fingerprint { 0 } else { data.fingerprint() };
+        let hashes = ranks.gather(data.par_iter().map(hash).collect::<Vec<_>>()).concat();
         let bytes: Vec<_> = hashes.iter().flat_map(|hash| hash.to_le_bytes()).collect();
         Self {
             data,
@@ -129,7 +129,10 @@ impl Shards {
 
     /// The least and the greatest value of each feature as read, over all agents. Collective.
     pub fn ranges(&self) -> Vec<[f64; 2]> {
-        column_ranges(&self.ranks, &self.data, self.columns.len())
+        column_extents(&self.ranks, &self.data, self.columns.len())
+            .iter()
+            .map(|it| it.range)
+            .collect()
     }
 
     /// Does to all agents' rows what [`Dataset::standardized`] does to one table, to the bit.

@@ -168,6 +168,8 @@ pub(super) struct Filling<'a> {
     kept: &'a Kept,
     rows_passed: usize,
     rows_kept: usize,
+    /// That of the last row kept.
+    shard: usize,
 }
 
 impl<'a> Filling<'a> {
@@ -176,7 +178,7 @@ impl<'a> Filling<'a> {
         (schema, options): (&'a Schema, &'a TableOptions),
         (file, kept): (usize, &'a Kept),
     ) -> Self {
-        Self { store, schema, options, file, kept, rows_passed: 0, rows_kept: 0 }
+        Self { store, schema, options, file, kept, rows_passed: 0, rows_kept: 0, shard: 0 }
     }
 
     /// Where the next row goes, if it is kept.
@@ -186,8 +188,15 @@ impl<'a> Filling<'a> {
         let [_, place] =
             self.kept.get(self.rows_kept).filter(|[row, _]| row + 1 == self.rows_passed)?;
         self.rows_kept += 1;
-        let shard = self.store.starts.partition_point(|&start| start <= place) - 1;
-        Some(Slot { shard, row: place - self.store.starts[shard] })
+        // Rows in order fall in the last one's shard or in the next, which saves a search among all.
+        let starts = &self.store.starts[..];
+        let holds = |&shard: &usize| {
+            starts.get(shard).is_some_and(|&start| start <= place)
+                && starts.get(shard + 1).is_none_or(|&end| place < end)
+        };
+        let near = [self.shard, self.shard + 1].into_iter().find(holds);
+        self.shard = near.unwrap_or_else(|| starts.partition_point(|&start| start <= place) - 1);
+        Some(Slot { shard: self.shard, row: place - starts[self.shard] })
     }
 
     /// Goes back to the first row, for a file that is stored by columns.
@@ -236,12 +245,13 @@ impl<'a> Filling<'a> {
         let place = Place { file: self.file, line: self.rows_passed, cell, in_array: true };
         self.store.shards[slot.shard].targets[slot.row] = match self.options {
             options if !options.has_target() => 0.0,
-            options if options.labels => self.store.labels.code(
-                &value.to_string(),
-                Some(value),
-                place,
-                options.many_labels,
-            )? as f64,
+            options if options.labels => {
+                let labels = &mut self.store.labels;
+                let known = labels.find_number(value).map(Ok);
+                known.unwrap_or_else(|| {
+                    labels.code(&value.to_string(), Some(value), place, options.many_labels)
+                })? as f64
+            }
             _ => value,
         };
         Ok(())

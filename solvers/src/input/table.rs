@@ -43,6 +43,8 @@ pub struct TableOptions {
     pub zero_based: Option<bool>,
     /// Columns to leave out whatever they hold, each found as for [`Target::Named`].
     pub ignore: Vec<String>,
+    /// Whether to save the time of the [fingerprint](super::Shards::fingerprint), which then says nothing.
+    pub skips_fingerprint: bool,
 }
 
 impl TableOptions {

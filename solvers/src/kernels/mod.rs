@@ -2,10 +2,13 @@
 //!
 //! Every kernel works on eight lanes and sums them in a fixed order, whatever the hardware width.
 
+mod cholesky;
+mod column;
 mod design;
 mod entrywise;
 mod inverse;
 mod mixing;
+mod packed;
 mod prefetch;
 mod product;
 mod slopes;
@@ -15,13 +18,16 @@ mod tests;
 
 use fearless_simd::{Level, Simd, f64x8, prelude::*};
 
-pub(crate) use design::{Bundle, Design, Gradients};
+pub(crate) use cholesky::Cholesky;
+pub(crate) use column::{Extent, HALF_UNIT, fixed, fixed_sum};
+pub(crate) use design::{Bundle, Design, Gradients, Row, Weights};
 pub(crate) use entrywise::{add_scaled, clip, copy, distance, entrywise, norm, scale, sum_of};
 pub(crate) use inverse::invert_positive_definite;
 pub(crate) use mixing::{Senders, disagreement, mix};
+pub(crate) use packed::PackedSymmetric;
 pub(crate) use prefetch::{prefetch, prefetch_line};
 pub(crate) use product::{Factor, multiply, transpose};
-pub(crate) use slopes::exponentiate;
+pub(crate) use slopes::{exponentiate, values};
 pub(crate) use symmetric::symmetric_product;
 
 pub(crate) const LANES: usize = 8;
@@ -41,6 +47,13 @@ pub fn instruction_set() -> &'static str {
         level if level.as_neon().is_some() => "neon",
         _ => "scalar",
     }
+}
+
+/// Whether eight lanes take several registers. Fewer vectors then fit, so a kernel works in smaller
+/// blocks. It keeps the order of its sums, and so its bits.
+#[inline(always)]
+const fn is_narrow<S: Simd>() -> bool {
+    <S::f64s as SimdBase<S>>::LEN < LANES
 }
 
 #[inline(always)]

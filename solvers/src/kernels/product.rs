@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 
-use super::LANES;
+use super::{LANES, is_narrow};
 
 /// The right factor of a product, column-major.
 #[derive(Clone, Copy)]
@@ -25,41 +25,50 @@ pub(super) fn multiply_at(
     right: Factor<'_>,
     out: &mut [f64],
 ) {
-    let (inner, columns) = (left.len() / rows, out.len() / rows);
-    let product = match right {
-        Factor::Plain(right) => {
-            Product { rows, left, right, inner_stride: 1, column_stride: inner }
-        }
-        Factor::Transposed(right) => {
-            Product { rows, left, right, inner_stride: columns, column_stride: 1 }
-        }
-    };
-    dispatch!(level, simd => {
-        let mut first = 0;
-        while first + 4 <= columns {
-            first += product.columns::<_, 4>(simd, first, out);
-        }
-        if first + 2 <= columns {
-            first += product.columns::<_, 2>(simd, first, out);
-        }
-        if first < columns {
-            product.columns::<_, 1>(simd, first, out);
-        }
-    });
+    Product { rows, left, right, adds_lower: false }.write(level, out);
+}
+
+/// Adds `left` times its transpose to the lower triangle of `out`, and to some entries above that.
+/// `rows` is a multiple of eight.
+pub(super) fn add_outer_products(level: Level, rows: usize, left: &[f64], out: &mut [f64]) {
+    Product { rows, left, right: Factor::Transposed(left), adds_lower: true }.write(level, out);
 }
 
 struct Product<'a> {
     rows: usize,
     left: &'a [f64],
-    right: &'a [f64],
-    inner_stride: usize,
-    column_stride: usize,
+    right: Factor<'a>,
+    adds_lower: bool,
 }
 
 impl Product<'_> {
-    #[inline(always)]
-    fn right(&self, inner: usize, column: usize) -> f64 {
-        self.right[inner * self.inner_stride + column * self.column_stride]
+    fn write(&self, level: Level, out: &mut [f64]) {
+        let (columns, mut first) = (out.len() / self.rows, 0);
+        if self.rows < LANES {
+            return self.one_by_one(out);
+        }
+        dispatch!(level, simd => while first < columns {
+            first += match columns - first {
+                1 => self.columns::<_, 1>(simd, first, out),
+                2 | 3 => self.columns::<_, 2>(simd, first, out),
+                4 | 5 | 8 => self.columns::<_, 4>(simd, first, out),
+                _ => self.columns::<_, 6>(simd, first, out),
+            };
+        });
+    }
+
+    fn one_by_one(&self, out: &mut [f64]) {
+        let (inner, columns) = (self.left.len() / self.rows, out.len() / self.rows);
+        for (j, out) in out.chunks_exact_mut(self.rows).enumerate() {
+            let right = |k: usize| match self.right {
+                Factor::Plain(right) => right[j * inner + k],
+                Factor::Transposed(right) => right[k * columns + j],
+            };
+            for (row, out) in out.iter_mut().enumerate() {
+                let terms = self.left.chunks_exact(self.rows).enumerate();
+                *out = terms.map(|(k, left)| left[row] * right(k)).sum();
+            }
+        }
     }
 
     /// `WIDTH` columns of the product from the `first` on. Returns `WIDTH`.
@@ -70,63 +79,82 @@ impl Product<'_> {
         first: usize,
         out: &mut [f64],
     ) -> usize {
-        let out = &mut out[first * self.rows..][..WIDTH * self.rows];
-        let Some(last) = self.rows.checked_sub(LANES) else {
-            for (column, out) in (first..).zip(out.chunks_exact_mut(self.rows)) {
-                for (row, out) in out.iter_mut().enumerate() {
-                    let terms = self.left.chunks_exact(self.rows).enumerate();
-                    *out = terms.map(|(k, left)| left[row] * self.right(k, column)).sum();
-                }
-            }
-            return WIDTH;
-        };
-        // The last vector ends with the last row, and so computes some entries again.
-        let mut row = 0;
+        let mut row = if self.adds_lower { first - first % LANES } else { 0 };
         while row < self.rows {
-            let start = |k: usize| (row + k * LANES).min(last);
-            row += match (self.rows - row).div_ceil(LANES) {
-                1 => self.block::<S, WIDTH, 1>(simd, first, from_fn(start), out),
-                2 => self.block::<S, WIDTH, 2>(simd, first, from_fn(start), out),
-                3 => self.block::<S, WIDTH, 3>(simd, first, from_fn(start), out),
-                _ => self.block::<S, WIDTH, 4>(simd, first, from_fn(start), out),
+            let fits = |height: usize| {
+                row + height * LANES <= self.rows && (!is_narrow::<S>() || height * WIDTH <= 6)
+            };
+            row += if fits(4) {
+                self.block::<S, WIDTH, 4>(simd, [row, first], out)
+            } else if fits(2) {
+                self.block::<S, WIDTH, 2>(simd, [row, first], out)
+            } else {
+                // The last vector ends with the last row, and so computes some entries again.
+                self.block::<S, WIDTH, 1>(simd, [row.min(self.rows - LANES), first], out)
             };
         }
         WIDTH
     }
 
-    /// The vectors that begin at the rows `starts`, held in registers. Returns their length in all.
+    /// The block that begins at this `row` and `first` column, held in registers. Returns its rows.
     #[inline(always)]
     fn block<S: Simd, const WIDTH: usize, const HEIGHT: usize>(
         &self,
         simd: S,
-        first: usize,
-        starts: [usize; HEIGHT],
+        [row, first]: [usize; 2],
         out: &mut [f64],
     ) -> usize {
+        let (inner, columns) = (self.left.len() / self.rows, out.len() / self.rows);
         let mut sums = [[f64x8::splat(simd, 0.0); HEIGHT]; WIDTH];
-        for (k, left) in self.left.chunks_exact(self.rows).enumerate() {
-            for (j, sums) in sums.iter_mut().enumerate() {
-                let factor = self.right(k, first + j);
-                for (sum, &row) in sums.iter_mut().zip(&starts) {
-                    *sum = f64x8::from_slice(simd, &left[row..][..LANES]).mul_add(factor, *sum);
+        let lefts = self.left.chunks_exact(self.rows);
+        match self.right {
+            Factor::Plain(right) => {
+                let right: [_; WIDTH] = from_fn(|j| &right[(first + j) * inner..][..inner]);
+                for (k, left) in (0..inner).zip(lefts) {
+                    add_outer(simd, &left[row..], from_fn(|j| right[j][k]), &mut sums);
+                }
+            }
+            Factor::Transposed(right) => {
+                for (right, left) in right.chunks_exact(columns).zip(lefts) {
+                    let right = &right[first..][..WIDTH];
+                    add_outer(simd, &left[row..], from_fn(|j| right[j]), &mut sums);
                 }
             }
         }
         for (j, sums) in sums.iter().enumerate() {
-            for (sum, &row) in sums.iter().zip(&starts) {
-                sum.store_slice(&mut out[j * self.rows + row..][..LANES]);
+            let out = out[(first + j) * self.rows + row..][..HEIGHT * LANES].as_chunks_mut().0;
+            for (&sum, out) in sums.iter().zip(out) {
+                *out = if self.adds_lower { sum + super::load(simd, out) } else { sum }.to_array();
             }
         }
         HEIGHT * LANES
     }
 }
 
+#[inline(always)]
+fn add_outer<S: Simd, const WIDTH: usize, const HEIGHT: usize>(
+    simd: S,
+    left: &[f64],
+    right: [f64; WIDTH],
+    sums: &mut [[f64x8<S>; HEIGHT]; WIDTH],
+) {
+    let left = left[..HEIGHT * LANES].as_chunks().0;
+    for j in 0..WIDTH {
+        for i in 0..HEIGHT {
+            sums[j][i] = super::load(simd, &left[i]).mul_add(right[j], sums[j][i]);
+        }
+    }
+}
+
 /// out = matrix', where `matrix` has `rows` rows.
 pub(crate) fn transpose(rows: usize, matrix: &[f64], out: &mut [f64]) {
     let columns = matrix.len() / rows;
-    for (j, column) in matrix.chunks_exact(rows).enumerate() {
-        for (i, &entry) in column.iter().enumerate() {
-            out[i * columns + j] = entry;
+    // Eight columns at a time, so that each line of `out` is written at once.
+    for (band, matrix) in matrix.chunks(LANES * rows).enumerate() {
+        let width = matrix.len() / rows;
+        for (i, out) in out.chunks_exact_mut(columns).enumerate() {
+            let out = &mut out[band * LANES..][..width];
+            out.iter_mut().enumerate().for_each(|(j, out)| *out = matrix[j * rows + i]);
         }
     }
 }

@@ -1,8 +1,8 @@
-//! Derivatives of the row losses, for several vectors of eight rows at a time.
+//! The row losses and their derivatives, for several vectors of eight rows at a time.
 
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 
-use super::{LANES, load};
+use super::{LANES, is_narrow, load};
 use crate::row_loss::RowLoss;
 
 /// Padé's approximant of exp(r) of degree 6 is p(r)/p(−r), within 2e-19 on |r| ≤ ln(2)/2. These are
@@ -70,10 +70,57 @@ pub(crate) fn exponentiate(vectors: &mut [[f64; LANES]]) {
     });
 }
 
+/// ln(1 + e) = 2 atanh(s), with s = e/(2 + e). For e up to 1, so many terms of its series reach 1e-17.
+const ATANH_TERMS: usize = 17;
+
+/// Replaces each of the `margins` a'x by the `loss` there.
+pub(crate) fn values(level: Level, loss: RowLoss, margins: &mut [f64], targets: &[f64]) {
+    let (RowLoss::Logistic | RowLoss::Sigmoid | RowLoss::Tanh) = loss else {
+        return margins.iter_mut().zip(targets).for_each(|(m, &y)| *m = loss.value(*m, y));
+    };
+    const K: usize = 2;
+    dispatch!(level, simd => for (margins, y) in margins.chunks_mut(K * LANES).zip(targets.chunks(K * LANES)) {
+        let (mut lanes, zero) = ([[0.0; LANES]; K], f64x8::splat(simd, 0.0));
+        lanes.as_flattened_mut().iter_mut().zip(margins.iter().zip(y)).for_each(|(t, (m, y))| *t = m * y);
+        let t = each!(k in [zero; K] => load(simd, &lanes[k]));
+        let losses = if loss == RowLoss::Logistic {
+            let [above, below] = exp_fractions(simd, each!(k in t => -t[k].abs()));
+            let s = each!(k in t => above[k] / below[k].mul_add(2.0, above[k]));
+            let (square, mut series) = (each!(k in t => s[k] * s[k]), [zero; K]);
+            for term in (0..ATANH_TERMS).rev() {
+                series = each!(k in t => series[k].mul_add(square[k], 2.0 / (2 * term + 1) as f64));
+            }
+            each!(k in t => series[k].mul_add(s[k], t[k].simd_lt(zero).select(-t[k], zero)))
+        } else {
+            let scale = if loss == RowLoss::Tanh { 2.0 } else { 1.0 };
+            let [above, below] = exp_fractions(simd, each!(k in t => t[k] * scale));
+            each!(k in t => below[k] * scale / (above[k] + below[k]))
+        };
+        lanes = losses.map(|loss| loss.to_array());
+        margins.iter_mut().zip(lanes.as_flattened()).for_each(|(margin, loss)| *margin = *loss);
+    });
+}
+
 /// Replaces each of the `margins` a'x by `weight` times the derivative of `loss` there. That is 0
-/// where margin and target are both 0, which is what padding rows hold.
+/// where margin and target are both 0, which is what padding rows hold. `K` is a power of two.
 #[inline(always)]
 pub(super) fn slopes<S: Simd, const K: usize>(
+    simd: S,
+    (loss, weight): (RowLoss, f64x8<S>),
+    margins: &mut [f64x8<S>; K],
+    targets: &[[f64; LANES]; K],
+) {
+    if K > 4 && is_narrow::<S>() {
+        for (margins, targets) in margins.as_chunks_mut().0.iter_mut().zip(targets.as_chunks().0) {
+            together::<S, 4>(simd, (loss, weight), margins, targets);
+        }
+    } else {
+        together(simd, (loss, weight), margins, targets);
+    }
+}
+
+#[inline(always)]
+fn together<S: Simd, const K: usize>(
     simd: S,
     (loss, weight): (RowLoss, f64x8<S>),
     margins: &mut [f64x8<S>; K],

@@ -181,15 +181,21 @@ impl Graph {
 
     /// Breadth-first distances from node 0, or to it if `reversed`.
     pub(super) fn hops_from_first(&self, reversed: bool) -> Vec<Option<usize>> {
-        let mut links: Vec<_> =
-            self.links().map(|(i, j)| if reversed { (j, i) } else { (i, j) }).collect();
-        links.sort_unstable();
+        let links = || self.links().map(|(i, j)| if reversed { (j, i) } else { (i, j) });
+        // A counting sort by sender, after which node i sends to `receivers[starts[i]..starts[i + 1]]`.
+        let mut starts = vec![0; self.nodes() + 1];
+        links().for_each(|(sender, _)| starts[sender] += 1);
+        (0..self.nodes()).for_each(|node| starts[node + 1] += starts[node]);
+        let mut receivers = vec![0; starts[self.nodes()]];
+        for (sender, receiver) in links() {
+            starts[sender] -= 1;
+            receivers[starts[sender]] = receiver;
+        }
         let mut hops = vec![None; self.nodes()];
         hops[0] = Some(0);
         let mut queue = VecDeque::from([(0, 0)]);
         while let Some((node, distance)) = queue.pop_front() {
-            let outgoing = links[links.partition_point(|link| link.0 < node)..].iter();
-            for &(_, next) in outgoing.take_while(|link| link.0 == node) {
+            for &next in &receivers[starts[node]..starts[node + 1]] {
                 if hops[next].is_none() {
                     hops[next] = Some(distance + 1);
                     queue.push_back((next, distance + 1));

@@ -4,7 +4,7 @@ use fearless_simd::Level;
 use nalgebra::{DMatrix, DVector};
 
 use super::{Problem, RowLoss, TURN_WORK, Toward};
-use crate::kernels::LANES;
+use crate::kernels::{Cholesky, LANES, Weights};
 
 /// The multiplications that the search may take whatever the run cost: about a second's worth.
 const WORK: usize = 2_000_000_000;
@@ -87,8 +87,18 @@ impl Rows<'_> {
         direction
     }
 
-    /// A'DA for these scaled `columns`, where D is the `curvature` at each row's margin a'x.
-    fn gram(&self, columns: &[usize], x: &[f64], curvature: fn(f64) -> f64) -> DMatrix<f64> {
+    /// A'DA for these scaled `columns`, where D is the `curvature` at each row's margin a'x, or 1.
+    fn gram(
+        &self,
+        columns: &[usize],
+        x: &[f64],
+        curvature: Option<fn(f64) -> f64>,
+    ) -> DMatrix<f64> {
+        // Otherwise the rows are raw, and centring their Gram matrix would cancel its digits.
+        if self.0.is_preconditioned() && self.0.agents() * columns.len().pow(2) <= WORK / 8 {
+            return self.gram_of_scaled_rows(columns, x, curvature);
+        }
+        let curvature = curvature.unwrap_or(|_| 1.0);
         let entries = columns.iter().flat_map(|&j| {
             let along = self.direction(&[j], &[1.0]);
             let product = self.combine([x, &along], |[at, along], _| curvature(at) * along);
@@ -97,19 +107,37 @@ impl Rows<'_> {
         DMatrix::from_iterator(columns.len(), columns.len(), entries)
     }
 
+    fn gram_of_scaled_rows(
+        &self,
+        columns: &[usize],
+        x: &[f64],
+        curvature: Option<fn(f64) -> f64>,
+    ) -> DMatrix<f64> {
+        let (order, mut ascending) = (columns.len(), columns.to_vec());
+        ascending.sort();
+        let sum = self.0.sum_over_agents(order * order, |agent, out| {
+            let Some(model) = self.0.losses[agent].as_linear_model() else { return out.fill(0.0) };
+            let weights = curvature.map(|curvature| {
+                Weights::new(&Vec::from_iter(model.design.margins(x).into_iter().map(curvature)))
+            });
+            out.copy_from_slice(model.gram(&ascending, weights.as_ref()).as_slice());
+        });
+        let places: Vec<_> =
+            columns.iter().map(|&j| ascending.partition_point(|&it| it < j)).collect();
+        DMatrix::from_fn(order, order, |i, j| sum[places[j] * order + places[i]])
+    }
+
     /// Those of `columns` that the earlier ones do not explain, and those that they do. Empty ones
     /// are in neither list.
     fn split_by_dependence(&self, columns: &[usize], x: &[f64]) -> [Vec<usize>; 2] {
-        let mut rest = self.gram(columns, x, |_| 1.0);
-        let (squares, mut lists) = (rest.diagonal(), [Vec::new(), Vec::new()]);
-        for k in (0..columns.len()).filter(|&k| squares[k] > UNEXPLAINED.powi(2) * squares.max()) {
-            let (column, pivot) = (rest.column(k).clone_owned(), rest[(k, k)]);
-            let is_dependent = pivot <= UNEXPLAINED * squares[k];
-            lists[usize::from(is_dependent)].push(columns[k]);
-            if !is_dependent {
-                rest.ger(-pivot.recip(), &column, &column, 1.0);
-            }
-        }
+        let mut gram = self.gram(columns, x, None);
+        let floor = UNEXPLAINED.powi(2) * gram.diagonal().max();
+        let (filled, empty): (Vec<_>, Vec<_>) =
+            (0..columns.len()).partition(|&k| gram[(k, k)] > floor);
+        empty.into_iter().for_each(|k| gram[(k, k)] = 0.0);
+        let factor = Cholesky::new(Level::new(), columns.len(), gram.data.into(), UNEXPLAINED);
+        let mut lists = [Vec::new(), Vec::new()];
+        filled.into_iter().for_each(|k| lists[usize::from(!factor.keeps(k))].push(columns[k]));
         lists
     }
 
@@ -125,7 +153,7 @@ impl Rows<'_> {
         for _ in 0..steps {
             let pull = self.combine([&x; 2], |[margin, _], y| y / (1.0 + (y * margin).exp()));
             let pull = DVector::from_fn(columns.len(), |k, _| pull[columns[k]]);
-            let hessian = self.gram(columns, &x, |margin| 0.5 / (1.0 + margin.cosh()));
+            let hessian = self.gram(columns, &x, Some(|margin| 0.5 / (1.0 + margin.cosh())));
             let step = self.direction(columns, hessian.cholesky()?.solve(&pull).as_slice());
             x.iter_mut().zip(&step).for_each(|(x, step)| *x += step);
             if self.separates(&step) || self.separates(&x) {
@@ -157,7 +185,7 @@ impl Problem {
         let unpenalised = used.len().min(x.len() - self.penalised);
         used.rotate_right(unpenalised);
 
-        let rows = table.sum(x, |_, _| 1.0);
+        let rows = self.rows.iter().sum::<u64>() as f64;
         let passes = passes + WORK / (self.work() + TURN_WORK * self.agents());
         let grams = if used.len() > MOST_COLUMNS { 0 } else { passes / (2 * used.len() + 2) };
         let mut independent = None;

@@ -11,7 +11,7 @@ use super::constraint::Set;
 use super::hosted::is_single_row;
 use super::{
     Constraint, Dataset, Joint, LinearModel, Loss, Model, Penalty, Prox, Quadratic, RowLoss,
-    States, Units,
+    SingleRows, States, Units,
 };
 use crate::error::{Error, nonnegative, positive};
 use crate::kernels::Bundle;
@@ -44,12 +44,16 @@ pub struct Problem {
     /// Empty, or a constant for each loss, since some have no global one.
     pub(crate) estimated_lipschitz: Vec<f64>,
     work: usize,
+    /// The part of that which this rank's steps save through Gram matrices.
+    saved_work: usize,
     /// Those of each loss.
     pub(crate) rows: Vec<u64>,
     /// The place here of each stated entry, or nothing if they are in the same order.
     pub(crate) places: Vec<usize>,
     /// Whether every loss is that of one row.
     pub(crate) single_rows: bool,
+    /// Those rows side by side, once a method has asked for them.
+    pub(super) stacked: OnceLock<SingleRows>,
     /// Whether all losses are small sums of one row loss, which fit in bundles.
     pub(super) small_rows: bool,
     pub(super) ranks: Ranks,
@@ -74,9 +78,11 @@ impl Problem {
             return Err(Error::Data("a problem needs at least one agent and one variable".into()));
         }
         for (agent, loss) in losses.iter().enumerate() {
-            // These two kinds always have a constant, so an infinite one is an overflow.
-            let is_built_in = || loss.as_linear_model().is_some() || loss.as_quadratic().is_some();
-            if loss.lipschitz() != f64::INFINITY || is_built_in() {
+            // A linear model has checked its constant. A quadratic always has one, so an infinite one
+            // is an overflow.
+            let has_constant =
+                || loss.lipschitz() != f64::INFINITY || loss.as_quadratic().is_some();
+            if loss.as_linear_model().is_none() && has_constant() {
                 nonnegative("lipschitz", loss.lipschitz())?;
             }
             if loss.dimension() != dimension {
@@ -88,9 +94,14 @@ impl Problem {
         }
         Ok(Self {
             work: losses.iter().map(|loss| loss.work()).sum(),
+            saved_work: losses
+                .iter()
+                .filter_map(|loss| Some(loss.as_linear_model()?.saved_work()))
+                .sum(),
             rows: losses.iter().map(|loss| loss.rows().max(1) as u64).collect(),
             places: Vec::new(),
             single_rows: losses.iter().all(is_single_row),
+            stacked: OnceLock::new(),
             small_rows: is_one_kind(losses.iter().map(bundled_kind)),
             own_penalties: losses.iter().map(|_| None).collect(),
             share: 1.0 / losses.len() as f64,
@@ -302,7 +313,10 @@ impl Problem {
     /// Whether every Lipschitz constant holds everywhere, as the theorems assume.
     pub fn has_global_constants(&self) -> bool {
         self.stated_lipschitz.is_some()
-            || self.losses.iter().all(|loss| loss.lipschitz().is_finite())
+            || self
+                .losses
+                .iter()
+                .all(|loss| loss.as_linear_model().is_some() || loss.lipschitz().is_finite())
     }
 
     pub(crate) fn loss_lipschitz(&self, agent: usize) -> f64 {
@@ -312,7 +326,7 @@ impl Problem {
 
     pub(crate) fn loss_weak_convexity(&self, agent: usize) -> f64 {
         let own = self.stated_weak_convexity.unwrap_or_else(|| self.losses[agent].weak_convexity());
-        own.min(self.loss_lipschitz(agent))
+        if own == 0.0 { own } else { own.min(self.loss_lipschitz(agent)) }
     }
 
     /// L_i, a Lipschitz constant of ∇f_i.
@@ -377,7 +391,14 @@ impl Problem {
 
     /// Σ ∇f_i(x).
     pub fn gradient(&self, x: &[f64]) -> Vec<f64> {
-        self.sum_over_agents(self.dimension, |agent, out| self.own_gradient(agent, x, out))
+        self.sum_over_agents(self.dimension, |agent, out| {
+            // Several agents keep the threads busy by themselves.
+            match self.losses[agent].as_linear_model().filter(|_| self.agents() == 1) {
+                Some(model) => model.shared_gradient(x, out),
+                None => self.losses[agent].gradient(x, out),
+            }
+            self.add_penalty_gradients(agent, x, out);
+        })
     }
 
     /// ‖x − prox(x − Σ ∇f_i(x))‖, with a unit step; on a smooth problem, the norm of the gradient.
@@ -402,6 +423,10 @@ impl Model for Problem {
 
     fn work(&self) -> usize {
         self.work
+    }
+
+    fn saved_work(&self) -> usize {
+        self.saved_work
     }
 
     fn ranks(&self) -> &Ranks {

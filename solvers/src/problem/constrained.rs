@@ -56,17 +56,24 @@ impl LinearlyConstrained {
         metric
     }
 
+    /// The columns and the entries of each row. On short rows, sprs's iterators take twice as long.
+    fn rows(&self) -> impl Iterator<Item = (&[usize], &[f64])> {
+        let (columns, entries) = (self.a.indices(), self.a.data());
+        let starts = self.a.indptr().into_raw_storage();
+        starts.windows(2).map(move |ends| (&columns[ends[0]..ends[1]], &entries[ends[0]..ends[1]]))
+    }
+
     /// out = Ax − b.
     pub(crate) fn residual(&self, x: &[f64], out: &mut [f64]) {
-        for ((row, b), out) in self.a.outer_iterator().zip(&self.b).zip(out) {
-            *out = row.iter().map(|(j, entry)| entry * x[j]).sum::<f64>() - b;
+        for (((columns, entries), b), out) in self.rows().zip(self.b.as_slice()).zip(out) {
+            *out = columns.iter().zip(entries).map(|(&j, entry)| entry * x[j]).sum::<f64>() - b;
         }
     }
 
     /// out += factor A'y.
     pub(crate) fn add_transposed(&self, factor: f64, y: &[f64], out: &mut [f64]) {
-        for (row, y) in self.a.outer_iterator().zip(y) {
-            row.iter().for_each(|(j, entry)| out[j] += factor * entry * y);
+        for ((columns, entries), y) in self.rows().zip(y) {
+            columns.iter().zip(entries).for_each(|(&j, entry)| out[j] += factor * entry * y);
         }
     }
 }

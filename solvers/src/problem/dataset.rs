@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use nalgebra::DMatrix;
 use rand::seq::SliceRandom;
-use sprs::CsMat;
+use rayon::prelude::*;
 use twox_hash::XxHash3_64;
 
 use super::{Features, Standardization};
 use crate::error::{Error, finite};
-use crate::kernels::Design;
+use crate::kernels::{Design, entrywise};
+use crate::memory;
 use crate::random::stream;
 use crate::ranks::Ranks;
 
@@ -88,14 +89,17 @@ impl Dataset {
             )));
         }
         finite("the targets", &targets)?;
+        if let Some((row, column)) = features.first_not_finite() {
+            let entry = match &features {
+                Features::Dense(matrix) => matrix.get((row, column)),
+                Features::Sparse(matrix) => matrix.get(row, column),
+            };
+            finite("the features", entry)?;
+        }
         let features = match features {
-            Features::Dense(matrix) => {
-                finite("the features", &matrix).map(|()| Features::Dense(matrix))
-            }
-            Features::Sparse(matrix) => {
-                finite("the features", matrix.data()).map(|()| Features::Sparse(matrix.into_csr()))
-            }
-        }?;
+            Features::Sparse(matrix) => Features::Sparse(matrix.into_csr()),
+            dense => dense,
+        };
         Ok(Self { features, targets, shift: Arc::default(), intercept: false })
     }
 
@@ -128,10 +132,13 @@ impl Dataset {
         }
     }
 
-    pub(super) fn into_design(self) -> Design {
+    /// Freeing the rows while they are packed takes time, which a small table that `is_alone` saves.
+    pub(super) fn into_design(self, is_alone: bool) -> Design {
         match self.features {
-            Features::Dense(matrix) => Design::consuming(matrix, &self.targets),
-            Features::Sparse(_) => self.design(),
+            Features::Dense(matrix) if !is_alone || matrix.len() > 1 << 24 => {
+                Design::consuming(matrix, &self.targets)
+            }
+            _ => self.design(),
         }
     }
 
@@ -145,16 +152,27 @@ impl Dataset {
         self
     }
 
-    /// Visits the stored values, in runs that each lie in one column.
-    pub(super) fn each_stored(&self, mut visit: impl FnMut(usize, &[f64])) {
+    /// Lets `add` take the stored values into the total of their column, in runs. Columns beyond
+    /// the `totals` are left out.
+    pub(super) fn add_stored<T: Send>(
+        &self,
+        totals: &mut [T],
+        add: impl Fn(&mut T, usize, &[f64]) + Sync,
+    ) {
         match &self.features {
             Features::Dense(matrix) => {
-                let columns = matrix.as_slice().chunks_exact(self.rows());
-                columns.enumerate().for_each(|(j, column)| visit(j, column));
+                let add = |(j, total): (usize, &mut T)| {
+                    add(total, j, &matrix.as_slice()[j * self.rows()..][..self.rows()])
+                };
+                match memory::is_large::<f64>(matrix.len()) {
+                    true => totals.par_iter_mut().enumerate().for_each(add),
+                    false => totals.iter_mut().enumerate().for_each(add),
+                }
             }
             Features::Sparse(matrix) => {
-                let entries = matrix.indices().iter().zip(matrix.data());
-                entries.for_each(|(&j, &value)| visit(j, &[value]));
+                for (&j, &value) in matrix.indices().iter().zip(matrix.data()) {
+                    totals.get_mut(j).into_iter().for_each(|total| add(total, j, &[value]));
+                }
             }
         }
     }
@@ -212,10 +230,11 @@ impl Dataset {
         let rows = self.rows();
         match &mut self.features {
             Features::Dense(matrix) => {
-                let columns = matrix.as_mut_slice().chunks_exact_mut(rows);
-                for ((column, mean), factor) in columns.zip(&map.means).zip(&map.factors) {
-                    column.iter_mut().for_each(|entry| *entry = (*entry - mean) * factor);
-                }
+                let columns = &mut matrix.as_mut_slice()[..rows * map.means.len()];
+                memory::each_chunk(columns, rows, &|j, column| {
+                    let (mean, factor) = (map.means[j], map.factors[j]);
+                    entrywise([column], [], move |[entry], []| [(entry - mean) * factor]);
+                });
             }
             Features::Sparse(matrix) => {
                 for mut row in matrix.outer_iterator_mut() {
@@ -261,15 +280,7 @@ impl Dataset {
         if self.intercept {
             return self;
         }
-        let (rows, columns) = (self.rows(), self.features.columns());
-        self.features = match self.features {
-            Features::Dense(matrix) => Features::Dense(matrix.insert_column(columns, 1.0)),
-            Features::Sparse(matrix) => {
-                let ones =
-                    CsMat::new_csc((rows, 1), vec![0, rows], (0..rows).collect(), vec![1.0; rows]);
-                Features::Sparse(sprs::hstack(&[matrix.view(), ones.view()]).into_csr())
-            }
-        };
+        self.features = self.features.with_ones();
         if !self.shift.is_empty() {
             self.shift = self.shift.iter().copied().chain([0.0]).collect();
         }

@@ -12,8 +12,8 @@ use crate::kernels::add_scaled;
 use crate::problem::worthwhile_threads;
 use crate::ranks::Ranks;
 
-/// The agents whose terms of a sum are held in memory together.
-const AGENTS_AT_ONCE: usize = 4096;
+/// The numbers of the terms of a sum that are held in memory together, unless the threads need more.
+const NUMBERS_AT_ONCE: usize = 1 << 17;
 
 pub(super) fn is_single_row(loss: &impl Loss) -> bool {
     loss.as_linear_model().is_some_and(|model| model.design.rows() == 1)
@@ -124,9 +124,10 @@ impl Problem {
             Dataset::divide(&mut shards, width);
         }
         let weight = width * width / rows as f64;
-        let losses = shards
-            .into_par_iter()
-            .map(|shard| LinearModel::of_design(loss, shard.into_design(), weight));
+        let is_alone = shards.len() == 1 && ranks.is_alone();
+        let losses = shards.into_par_iter().map(|shard| {
+            LinearModel::of_design(loss, shard.into_design(is_alone), weight, is_alone)
+        });
         let losses = ranks.agree(losses.collect::<Result<Vec<_>, _>>()).map_err(Error::Data)?;
         Self::on_ranks(ranks, losses)?.of_rows(loss, intercept)
     }
@@ -177,10 +178,11 @@ impl Problem {
         term: impl Fn(usize, &mut [f64]) + Sync,
     ) -> Vec<f64> {
         let block = self.ranks.block(self.agents());
+        let at_once = (NUMBERS_AT_ONCE / length.max(1)).max(4 * rayon::current_num_threads());
         let compute = |first: usize, terms: &mut Vec<f64>| {
-            terms.resize((block.end - first).min(AGENTS_AT_ONCE) * length, 0.0);
+            terms.resize((block.end - first).min(at_once) * length, 0.0);
             let fill = |(offset, out): (usize, &mut [f64])| term(first + offset, out);
-            if worthwhile_threads(self) > 1 {
+            if worthwhile_threads(self, 0) > 1 {
                 terms.par_chunks_mut(length).enumerate().for_each(fill);
             } else {
                 terms.chunks_mut(length).enumerate().for_each(fill);
@@ -190,7 +192,7 @@ impl Problem {
         let (mut terms, mut sum) = (Vec::new(), vec![0.0; length]);
         compute(block.start, &mut terms);
         self.ranks.add_in_order(&mut sum, |sum| {
-            for first in block.clone().step_by(AGENTS_AT_ONCE) {
+            for first in block.clone().step_by(at_once) {
                 if first > block.start {
                     compute(first, &mut terms);
                 }

@@ -23,6 +23,11 @@ pub trait Model: Sync {
     /// Roughly the multiplications in one gradient of every agent.
     fn work(&self) -> usize;
 
+    /// The part of that which this rank's agents need not do in a step.
+    fn saved_work(&self) -> usize {
+        0
+    }
+
     /// The processes that host its agents.
     fn ranks(&self) -> &Ranks {
         Ranks::ALONE
@@ -47,10 +52,10 @@ pub trait Model: Sync {
 }
 
 /// The threads of the current pool, or 1 for a problem too small to gain from them.
-pub(crate) fn worthwhile_threads(problem: &impl Model) -> usize {
+pub(crate) fn worthwhile_threads(problem: &impl Model, saved_work: usize) -> usize {
     let (dimension, agents) = problem.shape();
     let mixing = agents * (TURN_WORK + 20 * dimension);
-    if (problem.work() + mixing) / problem.ranks().size() < PARALLEL_WORK {
+    if (problem.work() + mixing) / problem.ranks().size() < PARALLEL_WORK + saved_work {
         1
     } else {
         rayon::current_num_threads().min(agents)

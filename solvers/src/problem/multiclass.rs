@@ -128,7 +128,7 @@ struct Space {
 
 impl Multiclass {
     fn new(layers: Layers, data: Dataset, weight: f64) -> Result<Self, Error> {
-        let design = data.into_design();
+        let design = data.into_design(false);
         if design.columns() != layers.features + usize::from(layers.intercept)
             || !design
                 .targets()
@@ -172,7 +172,7 @@ impl Multiclass {
             (targets.len().div_ceil(LANES), x.split_at(self.layers.weights()));
         let (layers, spare) = columns.split_at_mut((hidden + classes) * height);
         let (top, total) = spare[..2 * height].as_flattened_mut().split_at_mut(height * LANES);
-        only.iter().for_each(|&only| self.design.copy_row(only, row));
+        only.iter().for_each(|&only| self.design.row(only).copy(row));
 
         let first_blocks = self.layers.first_blocks();
         for (k, margins) in layers.chunks_exact_mut(height).take(first_blocks).enumerate() {

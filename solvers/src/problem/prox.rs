@@ -88,6 +88,24 @@ impl Prox {
         entry >= self.entries || !(value == 0.0 && self.l1_weight > 0.0 || bounds.contains(&value))
     }
 
+    /// Whether it acts on each entry by itself, as it does unless there is a ball.
+    pub(crate) fn is_entrywise(&self) -> bool {
+        self.set.radius.is_infinite() && self.set.l1_radius.is_infinite()
+    }
+
+    /// The weight of an entry's absolute value, and its bounds.
+    pub(crate) fn on_entry(&self, entry: usize) -> (f64, [f64; 2]) {
+        let Self { l1_weight, set, .. } = if entry < self.entries {
+            *self
+        } else {
+            Self { l1_weight: 0.0, set: Set::EVERYTHING, ..*self }
+        };
+        (
+            l1_weight * self.scale(entry),
+            [set.lower, set.upper].map(|bound| bound / self.scale(entry)),
+        )
+    }
+
     /// ‖x − prox(x − `gradient`)‖, and that proximal point unless the prox is the identity.
     pub(crate) fn residual(&self, x: &[f64], gradient: &[f64]) -> (f64, Option<Vec<f64>>) {
         if self.is_identity() {

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::Dataset;
+use crate::kernels::{Extent, HALF_UNIT, fixed, fixed_sum};
 use crate::ranks::Ranks;
 
 /// The map a_j → (a_j − mean_j) factor_j that gives each feature mean 0 and variance 1.
@@ -18,15 +20,8 @@ pub struct Standardization {
     pub factors: Vec<f64>,
 }
 
-/// A number in (−4, 4) in units of 2⁻⁹². Sums of 2³² of them are exact, and so have no order.
-#[inline]
-fn fixed(value: f64) -> i128 {
-    let scaled = value * HALF_UNIT;
-    let high = scaled as i64;
-    (i128::from(high) << 46) + i128::from(((scaled - high as f64) * HALF_UNIT) as i64)
-}
-
-const HALF_UNIT: f64 = (1_u64 << 46) as f64;
+/// So many shards are shared among threads. Fewer are shared by columns, if they are large.
+const MANY_SHARDS: usize = 10_000;
 
 /// Values within this share of each other are one number, computed in two ways.
 const CONSTANT: f64 = 32.0 * f64::EPSILON;
@@ -47,78 +42,92 @@ struct Columns<'a> {
 }
 
 impl Columns<'_> {
-    /// Folds each column. `add` takes the column, a value and how often it occurs. Collective.
-    fn fold<T: Copy + Serialize + DeserializeOwned>(
+    /// Folds each column. `add` takes the column and a run of its values, and `zeros` the column and
+    /// a number of zeros that are not stored. Collective.
+    fn fold<T: Copy + Send + Sync + Serialize + DeserializeOwned>(
         &self,
         empty: T,
-        add: impl Fn(T, usize, f64, usize) -> T,
-        merge: impl Fn(T, T) -> T,
+        add: impl Fn(T, usize, &[f64]) -> T + Sync,
+        zeros: impl Fn(usize, usize) -> T + Sync,
+        merge: impl Fn(T, T) -> T + Sync,
     ) -> Vec<T> {
-        let rows: usize = self.shards.iter().map(Dataset::rows).sum();
-        let (mut totals, mut zeros) = (vec![empty; self.columns], vec![rows; self.columns]);
-        for shard in self.shards {
-            shard.each_stored(|j, values| {
-                if j < self.columns {
-                    totals[j] =
-                        values.iter().fold(totals[j], |total, &value| add(total, j, value, 1));
-                    zeros[j] -= values.len();
-                }
-            });
-        }
-        for (j, &zeros) in zeros.iter().enumerate().filter(|&(_, &zeros)| zeros > 0) {
-            totals[j] = add(totals[j], j, 0.0, zeros);
-        }
+        let of_shards = |shards: &[Dataset]| {
+            let mut totals =
+                vec![(empty, shards.iter().map(Dataset::rows).sum::<usize>()); self.columns];
+            for shard in shards {
+                shard.add_stored(&mut totals, |(total, absent), j, values| {
+                    (*total, *absent) = (add(*total, j, values), *absent - values.len());
+                });
+            }
+            let complete = |(j, (total, absent))| {
+                if absent > 0 { merge(total, zeros(j, absent)) } else { total }
+            };
+            totals.into_iter().enumerate().map(complete).collect::<Vec<_>>()
+        };
         let merge_all = |first: Vec<T>, second: Vec<T>| {
             first.into_iter().zip(second).map(|(first, second)| merge(first, second)).collect()
+        };
+        let totals = match self.shards.len() {
+            ..MANY_SHARDS => of_shards(self.shards),
+            all => {
+                let parts = self
+                    .shards
+                    .par_chunks(all.div_ceil(rayon::current_num_threads()))
+                    .map(of_shards);
+                parts.collect::<Vec<_>>().into_iter().reduce(merge_all).unwrap_or_default()
+            }
         };
         self.ranks.gather(totals).into_iter().reduce(merge_all).unwrap_or_default()
     }
 
-    /// The mean over all `rows` of `term`, which must lie in (−4, 4).
-    fn mean(&self, rows: usize, term: impl Fn(usize, f64) -> f64) -> Vec<f64> {
-        let add = |sum, j, value, count| sum + fixed(term(j, value)) * count as i128;
-        let sums = self.fold(0_i128, add, |first, second| first + second);
+    /// The mean over all `rows` of a column's `term`, which must lie in (−4, 4).
+    fn mean<F: Fn(f64) -> f64>(&self, rows: usize, term: impl Fn(usize) -> F + Sync) -> Vec<f64> {
+        let add = |sum, j, values: &[f64]| sum + fixed_sum(values, term(j));
+        let zeros = |j, count| fixed(term(j)(0.0)) * count as i128;
+        let sums = self.fold(0_i128, add, zeros, |first, second| first + second);
         sums.into_iter().map(|sum| sum as f64 / (HALF_UNIT * HALF_UNIT) / rows as f64).collect()
     }
 }
 
-/// The least and the greatest value of the first `columns` features. Collective.
-pub(crate) fn column_ranges(ranks: &Ranks, shards: &[Dataset], columns: usize) -> Vec<[f64; 2]> {
-    let merge = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])];
-    // Adding 0 turns −0 into 0, between which `min` may choose either.
-    let add = |range, _, value: f64, _| merge(range, [value + 0.0; 2]);
-    Columns { ranks, shards, columns }.fold([f64::INFINITY, f64::NEG_INFINITY], add, merge)
+/// Of the first `columns` features. Collective.
+pub(crate) fn column_extents(ranks: &Ranks, shards: &[Dataset], columns: usize) -> Vec<Extent> {
+    let (add, zeros) =
+        (|extent: Extent, _, run: &[f64]| extent.with(run), |_, _| Extent::EMPTY.with(&[0.0]));
+    Columns { ranks, shards, columns }.fold(Extent::EMPTY, add, zeros, Extent::merge)
 }
 
-/// The share of the rows in which each of the first `columns` features is not 0. Collective.
-pub(super) fn nonzero_shares(ranks: &Ranks, shards: &[Dataset], columns: usize) -> Vec<f64> {
-    let add = |count, _, value: f64, times| count + if value == 0.0 { 0 } else { times };
-    let counts = Columns { ranks, shards, columns }.fold(0, add, |first, second| first + second);
-    let rows = all_rows(ranks, shards) as f64;
-    counts.into_iter().map(|count| count as f64 / rows).collect()
-}
-
-fn all_rows(ranks: &Ranks, shards: &[Dataset]) -> usize {
+pub(super) fn all_rows(ranks: &Ranks, shards: &[Dataset]) -> usize {
     ranks.gather(shards.iter().map(Dataset::rows).sum::<usize>()).iter().sum()
 }
 
 impl Standardization {
     /// Of the first `columns` features. Collective.
     pub(crate) fn of(ranks: &Ranks, shards: &[Dataset], columns: usize) -> Self {
-        let rows = all_rows(ranks, shards);
+        Self::within(&column_extents(ranks, shards, columns), ranks, shards)
+    }
+
+    /// The same, of columns with these `extents`.
+    pub(super) fn within(extents: &[Extent], ranks: &Ranks, shards: &[Dataset]) -> Self {
+        let (rows, columns) = (all_rows(ranks, shards), extents.len());
         let (ranges, all) =
-            (column_ranges(ranks, shards, columns), Columns { ranks, shards, columns });
+            (Vec::from_iter(extents.iter().map(|it| it.range)), Columns { ranks, shards, columns });
         // Values, and then deviations, are scaled to near 1, so that no square overflows or vanishes.
         let scales: Vec<_> =
             ranges.iter().map(|[low, high]| 1.0 / unit_of(high.max(-low))).collect();
-        let centres = all.mean(rows, |j, value| value * scales[j]);
+        let centres = all.mean(rows, |j| {
+            let scale = scales[j];
+            move |value| value * scale
+        });
         let zoom = |j: usize| 1.0 / unit_of(ranges[j][1] * scales[j] - ranges[j][0] * scales[j]);
         let is_constant = |j: usize| ranges[j][1] - ranges[j][0] <= CONSTANT * ranges[j][0].abs();
         let zooms: Vec<_> =
             (0..columns).map(|j| if is_constant(j) { 0.0 } else { zoom(j) / 2.0 }).collect();
-        let variances = all.mean(rows, |j, value| {
-            let deviation = (value * scales[j] - centres[j]) * zooms[j];
-            deviation * deviation
+        let variances = all.mean(rows, |j| {
+            let (scale, centre, zoom) = (scales[j], centres[j], zooms[j]);
+            move |value| {
+                let deviation = (value * scale - centre) * zoom;
+                deviation * deviation
+            }
         });
         let (means, factors) = (0..columns)
             .map(|j| match is_constant(j) {

@@ -1,9 +1,10 @@
 //! The units of a problem on a table: centring and scaling its columns and its target.
 
-use super::standardization::nonzero_shares;
+use super::standardization::{all_rows, column_extents};
 use super::units::Centring;
 use super::{Dataset, RowLoss, Standardization, Units};
 use crate::Error;
+use crate::kernels::Extent;
 use crate::ranks::Ranks;
 
 /// Units stay within this factor of 1, so that their squares are numbers.
@@ -54,8 +55,9 @@ pub struct Moments {
 }
 
 impl Moments {
-    fn of(ranks: &Ranks, shards: &[Dataset], columns: usize) -> Vec<Self> {
-        let Standardization { means, factors, .. } = Standardization::of(ranks, shards, columns);
+    fn of(extents: &[Extent], ranks: &Ranks, shards: &[Dataset]) -> Vec<Self> {
+        let Standardization { means, factors, .. } =
+            Standardization::within(extents, ranks, shards);
         let deviation = |factor: f64| if factor > 0.0 { factor.recip() } else { 0.0 };
         let pairs = means.into_iter().zip(factors);
         pairs.map(|(mean, factor)| Self { mean, deviation: deviation(factor) }).collect()
@@ -82,8 +84,12 @@ impl Scaling {
         (features, intercept): (usize, bool),
         rules: ScalingRules<'_>,
     ) -> Self {
+        let mut extents = Vec::new();
         let mut moments = match rules.standardized {
-            None => Moments::of(ranks, shards, features),
+            None => {
+                extents = column_extents(ranks, shards, features);
+                Moments::of(&extents, ranks, shards)
+            }
             Some(done) => {
                 let unit = |&factor| Moments { mean: 0.0, deviation: f64::from(factor > 0.0) };
                 done.factors.iter().map(unit).collect()
@@ -104,9 +110,8 @@ impl Scaling {
 
         // A rare feature is measured partly by its non-zeros. By its variance alone, the few agents
         // that hold it would get a curvature far above the others'.
-        let is_common = is_uniform || rules.standardized.is_some();
-        let shares =
-            if is_common { Vec::new() } else { nonzero_shares(ranks, shards, moments.len()) };
+        let rows = all_rows(ranks, shards) as f64;
+        let share = |j: usize| extents.get(j).map_or(1.0, |it| it.nonzeros as f64 / rows);
         let curvature =
             loss.curvature() * if loss.needs_labels() { TYPICAL_CURVATURE } else { 1.0 };
         let penalty = (rules.penalty_curvature / curvature).sqrt();
@@ -114,7 +119,7 @@ impl Scaling {
             Some(_) => 1.0,
             None if is_uniform => widest,
             None => {
-                let own = if spreads[j] > 0.0 { spreads[j] / shares[j].sqrt().sqrt() } else { 0.0 };
+                let own = if spreads[j] > 0.0 { spreads[j] / share(j).sqrt().sqrt() } else { 0.0 };
                 let penalty = if j < features { penalty } else { 0.0 };
                 first_unit(&[own.hypot(penalty), moments[j].mean.abs(), widest])
             }
@@ -124,7 +129,9 @@ impl Scaling {
             (0..sizes.len()).map(|j| if is_centred(j) { moments[j].mean } else { 0.0 }).collect();
 
         let targets = Dataset::of_targets(shards);
-        let target_moments = Moments::of(ranks, targets.as_slice(), 1)[0];
+        let target_moments =
+            Moments::of(&column_extents(ranks, targets.as_slice(), 1), ranks, targets.as_slice())
+                [0];
         let (centre, unit) = match loss {
             _ if loss.is_regression() => (
                 if anchor.is_some() { target_moments.mean } else { 0.0 },

@@ -9,7 +9,7 @@ use crate::kernels::norm;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Units {
     /// Each s_j.
-    pub(super) scales: Vec<f64>,
+    pub(crate) scales: Vec<f64>,
     /// One for each linear function of the columns.
     pub(super) centring: Vec<Centring>,
     /// c.

@@ -22,6 +22,9 @@ const RECORDS_PER_CHECK: u64 = 40;
 /// A trace is thinned once it has this many records, so that a long run cannot exhaust memory.
 pub const MAX_RECORDS: usize = 2_000_000;
 
+/// A run nears the tolerance once it is within this factor, or would be after two more tests.
+const NEAR: f64 = 100.0;
+
 type Scoring<'a> = &'a (dyn Fn(&[f64]) -> [f64; 2] + Sync);
 
 /// Which iterates enter the trace. The last always does.
@@ -38,6 +41,9 @@ pub enum Recording {
     Thinning,
     /// Likewise with gaps of 20%, which is enough for a glance and costs a run almost nothing.
     Sketch,
+    /// As `Thinning` once the gap nears the tolerance. Until then, only iterates that are tested for a
+    /// stop. It shows when a run arrives, at a fraction of the cost.
+    Arrival,
 }
 
 impl Recording {
@@ -48,7 +54,7 @@ impl Recording {
                 ((iteration + iteration / 50) / gap + 1).saturating_mul(gap.get())
             }
             Self::Every(gap) => (iteration / gap + 1).saturating_mul(gap.get()),
-            Self::Thinning | Self::Sketch => {
+            Self::Thinning | Self::Sketch | Self::Arrival => {
                 let share = iteration / if self == Self::Sketch { 5 } else { 50 };
                 iteration + share.max(check_interval / RECORDS_PER_CHECK).max(1)
             }
@@ -218,8 +224,8 @@ impl<'a> Run<'a> {
         let (mut trace, mut stepping) = self.history();
         let mut gauge = Gauge::new(self.measured, self.resumed.and_then(|it| it.halving));
         let mut next_check = solver.iteration().next_multiple_of(interval).min(budget);
-        // The reading on which the run converged.
-        let mut solved = None;
+        // The reading of the latest test, until the next step, and the gaps of the latest two.
+        let (mut tested, mut gaps) = (None::<Reading>, [f64::INFINITY; 2]);
         let mut next_record = match trace.last() {
             _ if self.recording == Recording::Last => u64::MAX,
             last => {
@@ -247,7 +253,8 @@ impl<'a> Run<'a> {
                 let is_owed = || solver.cost().work().max(iteration) < self.least_work;
                 let exhausted =
                     (iteration >= budget && !is_owed()).then_some(Status::IterationLimit);
-                let stop = self.reason_to_stop(solver, &mut gauge, &mut solved).or(exhausted);
+                let stop = self.reason_to_stop(solver, &mut gauge, &mut tested).or(exhausted);
+                gaps = [gaps[1], tested.as_ref().map_or(0.0, Reading::gap)];
                 let stop = stop.or(interrupted.then_some(Status::Interrupted));
                 if let Some(status) = stop.or(late.then_some(Status::TimeLimit)) {
                     break Ok(status);
@@ -262,14 +269,13 @@ impl<'a> Run<'a> {
                 let diverged = solver.has_diverged();
                 break Ok(if diverged { Status::Diverged } else { Status::IterationLimit });
             }
-            if iteration >= next_record {
-                trace.push(record(
-                    solver,
-                    &gauge,
-                    &gauge.read(solver),
-                    stepping.stop(),
-                    self.scoring,
-                ));
+            let is_far = gaps[1] * (gaps[1] / gaps[0]).powi(2).min(1.0) > NEAR * self.tolerance;
+            let is_spared = self.recording == Recording::Arrival && is_far && tested.is_none();
+            let reading = tested.take().filter(Reading::is_of_solution);
+            if iteration >= next_record && !is_spared {
+                let seconds = stepping.stop();
+                let reading = reading.unwrap_or_else(|| gauge.read(solver));
+                trace.push(record(solver, &gauge, &reading, seconds, self.scoring));
                 next_record = self.recording.after(iteration, interval, trace.len());
             }
             stepping.start();
@@ -291,7 +297,8 @@ impl<'a> Run<'a> {
         if let Some(saver) = saver.as_mut().filter(|_| ended.is_ok() && !solver.has_diverged()) {
             saver.save(solver, &trace, stepping, gauge.halving)?;
         }
-        let reading = solved.unwrap_or_else(|| gauge.read(solver));
+        let reading = tested.filter(|it| status == Status::Converged || it.is_of_solution());
+        let reading = reading.unwrap_or_else(|| gauge.read(solver));
         let last = record(solver, &gauge, &reading, stepping, self.scoring);
         let point = reading.point.unwrap_or_else(|| solver.solution());
         trace.push(last);
@@ -320,12 +327,12 @@ impl<'a> Run<'a> {
         (trace.iter().map(complete).collect(), Stopwatch { total, since: None })
     }
 
-    /// A reason that lies in the iterate itself.
+    /// A reason that lies in the iterate itself. It leaves what it measured in `latest`.
     fn reason_to_stop<S: Solver + ?Sized>(
         &self,
         solver: &S,
         gauge: &mut Gauge<'_>,
-        solved: &mut Option<Reading>,
+        latest: &mut Option<Reading>,
     ) -> Option<Status> {
         if solver.has_diverged() {
             return Some(Status::Diverged);
@@ -335,8 +342,9 @@ impl<'a> Run<'a> {
             let residual = tested.as_ref().map(|(reading, _)| reading.gap());
             progress(Progress { iteration: solver.iteration(), residual });
         }
-        *solved = tested.and_then(|(reading, is_met)| is_met.then_some(reading));
-        solved.as_ref().map(|_| Status::Converged)
+        let is_met = tested.as_ref().is_some_and(|(_, is_met)| *is_met);
+        *latest = tested.map(|(reading, _)| reading);
+        is_met.then_some(Status::Converged)
     }
 }
 

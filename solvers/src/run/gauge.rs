@@ -48,6 +48,8 @@ pub(super) struct Reading {
     size: f64,
     /// The point with 0 wherever a proximal step gives 0 or only rounding is left, if that is another one.
     sparse: Option<DVector<f64>>,
+    /// False if it was taken at such a point.
+    is_solution: bool,
 }
 
 pub(super) struct Gauge<'a> {
@@ -96,6 +98,7 @@ impl<'a> Gauge<'a> {
                 scaled_gap: 0.0,
                 size: 1.0,
                 sparse: None,
+                is_solution: true,
             };
         };
         let (is_solution, point) = (at.is_none(), at.unwrap_or_else(|| solver.solution()));
@@ -150,7 +153,7 @@ impl<'a> Gauge<'a> {
         let (stated, scaled) = if is_scaled { (converted, own) } else { (own, converted) };
         let size = if is_scaled { point.amax() } else { other.amax() }.clamp(1.0, LARGEST_SIZE);
         let scaled_gap = if self.criterion == Criterion::Scaled { larger(scaled) } else { 0.0 };
-        Reading { point: Some(point), stated, scaled_gap, size, sparse }
+        Reading { point: Some(point), stated, scaled_gap, size, sparse, is_solution }
     }
 
     /// The measures of the iterate, and whether they meet the `tolerance`. Those of a solution are
@@ -195,6 +198,10 @@ impl<'a> Gauge<'a> {
 }
 
 impl Reading {
+    pub fn is_of_solution(&self) -> bool {
+        self.is_solution
+    }
+
     /// What the tolerance bounds.
     pub fn gap(&self) -> f64 {
         larger([larger(self.stated), self.scaled_gap])

@@ -4,7 +4,7 @@ use crate::eigenvalues::matrix_of;
 use crate::problem::{Toward, Units};
 use std::cell::Cell;
 
-use nalgebra::DVector;
+use nalgebra::{DMatrix, DVector};
 
 use super::null_space::NullSpace;
 use crate::Error;
@@ -25,6 +25,8 @@ pub(super) struct ReducedHessian<'a> {
     at_x: DVector<f64>,
     value: f64,
     products: Cell<usize>,
+    /// H at x, if it is cheaper to form than its differences.
+    pub matrix: Option<DMatrix<f64>>,
 }
 
 impl<'a> ReducedHessian<'a> {
@@ -37,7 +39,17 @@ impl<'a> ReducedHessian<'a> {
     ) -> Self {
         let (at_x, x) = (gradient(x), DVector::from_column_slice(x));
         let step = RELATIVE_STEP * x.amax().max(1.0);
-        Self { gradient, lipschitz, x, space, step, at_x, value, products: Cell::new(0) }
+        Self {
+            gradient,
+            lipschitz,
+            x,
+            space,
+            step,
+            at_x,
+            value,
+            products: Cell::new(0),
+            matrix: None,
+        }
     }
 
     pub fn order(&self) -> usize {
@@ -82,6 +94,9 @@ impl<'a> ReducedHessian<'a> {
     }
 
     pub fn apply(&self, v: &DVector<f64>) -> DVector<f64> {
+        if let Some(matrix) = &self.matrix {
+            return matrix * v;
+        }
         let feasible = self.project(v.clone());
         let stiffness = if self.lipschitz > 0.0 { 2.0 * self.lipschitz } else { 1.0 };
         self.project(self.product(&self.x, &feasible, self.step)) + (v - feasible) * stiffness

@@ -27,13 +27,15 @@ use serde::{Deserialize, Serialize};
 
 use self::hessian::ReducedHessian;
 use self::null_space::NullSpace;
-use crate::eigenvalues::smallest;
+use crate::eigenvalues::{DENSE_ORDER, smallest};
 use crate::error::{Error, nonnegative};
 use crate::kernels::norm;
-use crate::problem::{LinearlyConstrained, Model, Problem, Toward, Units};
+use crate::problem::{LinearlyConstrained, Model, Problem, TableHessian, Toward, Units};
 
 /// The multiplications that a test may take by default: under a second.
 const AFFORDABLE_WORK: usize = 1_000_000_000;
+/// From this much work in a gradient, the Hessian of a convex fit comes from its rows.
+const COSTLY_GRADIENT: usize = 1_000_000;
 const FEWEST_PRODUCTS: usize = 100;
 const MOST_PRODUCTS: usize = 4000;
 
@@ -126,11 +128,46 @@ impl Classifier {
             ));
         }
         self.check(x, problem.dimension())?;
+        let units = problem.has_scaled_curvature().then(|| problem.units());
+        let table = (problem.work() >= COSTLY_GRADIENT)
+            .then(|| problem.table_hessian(x, (0..x.len()).collect()))
+            .flatten();
+        if let Some(table) = table.as_ref().filter(|it| x.len() > DENSE_ORDER && it.has_ridges()) {
+            return Ok(self.of_strictly_convex(problem.stationarity(x), table, units));
+        }
         let lipschitz = (0..problem.agents()).map(|agent| problem.local_lipschitz(agent)).sum();
         let gradient = |x: &[f64]| DVector::from(problem.gradient(x));
         let work = problem.work() + problem.agents() * (20 + 2 * x.len());
-        let hessian = ReducedHessian::new(&gradient, lipschitz, problem.objective(x), x, None);
-        self.examine(&hessian, work, problem.has_scaled_curvature().then(|| problem.units()))
+        let mut hessian = ReducedHessian::new(&gradient, lipschitz, problem.objective(x), x, None);
+        let is_needed = x.len() <= DENSE_ORDER && self.accepts(hessian.slope());
+        hessian.matrix = table.filter(|it| is_needed && it.is_small()).map(|it| it.matrix());
+        let products =
+            if hessian.matrix.is_some() { x.len().max(self.products) } else { self.products };
+        Self { products, ..*self }.examine(&hessian, work, units)
+    }
+
+    /// A stationary point of a convex fit with a ridge is a minimum, so no product is needed. The least
+    /// curvature along an axis is the estimate from above.
+    fn of_strictly_convex(
+        &self,
+        slope: f64,
+        hessian: &TableHessian<'_>,
+        units: Option<&Units>,
+    ) -> SecondOrder {
+        if !self.accepts(slope) {
+            return SecondOrder::without_curvature(Class::NotStationary, 0);
+        }
+        let diagonal = DVector::from(hessian.diagonal());
+        let stated = |j: usize| units.map_or(1.0, |units| units.scales[j].powi(-2)) * diagonal[j];
+        let axis =
+            (0..diagonal.len()).min_by(|&a, &b| stated(a).total_cmp(&stated(b))).unwrap_or(0);
+        let mut direction = DVector::from_fn(diagonal.len(), |j, _| f64::from(j == axis));
+        let factor = units.map_or(1.0, |units| {
+            units.convert_direction(Toward::Stated, direction.as_mut_slice());
+            units.objective() / direction.norm_squared()
+        });
+        let (curvature, resolution) = (Some(factor * diagonal[axis]), Some(0.0));
+        SecondOrder { class: Class::Minimum, curvature, resolution, products: 0 }
     }
 
     /// Classes `x` as a point of f on the set Ax = b. A may have any rank.

@@ -24,7 +24,8 @@ pub struct Curvatures<'a> {
     problem: &'a Problem,
     /// Absent if there is to be no pilot.
     start: Option<&'a DMatrix<f64>>,
-    pilot: OnceCell<Option<(Pilot, Vec<Problem>)>>,
+    pilot: OnceCell<Option<Pilot>>,
+    models: [OnceCell<Option<Problem>>; MODELS],
     /// Which of the pilot's models is in use. After them comes the problem itself.
     index: Cell<usize>,
     /// Whether a model was handed out, and if so, whether its result needs a test run.
@@ -36,8 +37,8 @@ pub struct Curvatures<'a> {
 impl<'a> Curvatures<'a> {
     /// With a pilot from the mean of `start`, or else with the problem's own constants.
     pub(crate) fn new(problem: &'a Problem, start: Option<&'a DMatrix<f64>>) -> Self {
-        let (pilot, index, needs_test, tested) = Default::default();
-        Self { problem, start, pilot, index, needs_test, tested }
+        let (pilot, models, index, needs_test, tested) = Default::default();
+        Self { problem, start, pilot, models, index, needs_test, tested }
     }
 
     /// For a parameter that decides whether the method is stable.
@@ -53,7 +54,7 @@ impl<'a> Curvatures<'a> {
     /// The work of the pilot and of the test runs so far.
     pub(crate) fn cost(&self) -> Cost {
         let pilot = self.pilot.get().and_then(Option::as_ref);
-        self.tested.get() + pilot.map_or_else(Cost::default, |(pilot, _)| pilot.cost)
+        self.tested.get() + pilot.map_or_else(Cost::default, |pilot| pilot.cost)
     }
 
     /// For a method without a rule: the factor 1, 1/2, 1/4, ... on its step with which a short run gets
@@ -93,12 +94,14 @@ impl<'a> Curvatures<'a> {
     }
 
     fn hand_out(&self, needs_test: bool) -> &Problem {
-        let pilot = self.pilot.get_or_init(|| {
-            let pilot = Pilot::run(self.problem, self.start?.column_mean().as_slice())?;
-            let models = pilot.models().collect();
-            Some((pilot, models))
-        });
-        let model = pilot.as_ref().and_then(|(_, models)| models.get(self.index.get()));
+        let pilot = self
+            .pilot
+            .get_or_init(|| Pilot::run(self.problem, self.start?.column_mean().as_slice()));
+        let index = self.index.get();
+        let model = self
+            .models
+            .get(index)
+            .and_then(|it| it.get_or_init(|| pilot.as_ref()?.model(index)).as_ref());
         if model.is_some() {
             self.needs_test.set(Some(needs_test || self.needs_test.get() == Some(true)));
         }
@@ -112,7 +115,7 @@ impl<'a> Curvatures<'a> {
         Search::until_working(1.0, 0.5, MODELS + 1).run(|boldness| {
             self.index.set(-boldness.log2() as usize);
             match (start(), self.needs_test.take(), self.pilot.get()) {
-                (Ok(mut solver), Some(true), Some(Some((pilot, _)))) => {
+                (Ok(mut solver), Some(true), Some(Some(pilot))) => {
                     let works = pilot.confirms(&mut *solver);
                     self.tested.set(self.tested.get() + solver.cost());
                     works

@@ -22,6 +22,12 @@ pub enum Score {
         /// The [work](Search::work) that this took.
         work: u64,
     },
+    /// It was stopped, because it had used the work with which the best value reached the target.
+    #[non_exhaustive]
+    Overtaken {
+        /// The mean work of the runs that did reach the target, or else that of the one that was stopped.
+        work: u64,
+    },
     /// It ended short of the target.
     #[non_exhaustive]
     Missed {
@@ -171,6 +177,27 @@ impl Search {
             total => total.unwrap_or(Score::Refused),
         };
         self.push(score, runs);
+    }
+
+    /// The work beyond which the next of so many `draws` cannot make the value the best, after these
+    /// `earlier` runs of it. Stop the run there, and call [`record_overtaken`](Self::record_overtaken).
+    pub fn allowance(&self, earlier: &[Outcome], draws: usize) -> Option<u64> {
+        let Score::Reached { work: best } = self.best()?.score else { return None };
+        let spent: Option<u64> = earlier.iter().map(|run| self.work_to_reach(run)).sum();
+        Some(spent.map_or(0, |spent| (best * draws as u64).saturating_sub(spent)))
+    }
+
+    /// Takes the runs of a value, of which the last used up its [`allowance`](Self::allowance).
+    pub fn record_overtaken(&mut self, runs: &[Outcome]) {
+        let reached: Vec<_> = runs.iter().filter_map(|run| self.work_to_reach(run)).collect();
+        let stopped = || runs.last().map_or(0, |run| run.last.cost.work());
+        let work =
+            reached.iter().sum::<u64>().checked_div(reached.len() as u64).unwrap_or_else(stopped);
+        self.push(Score::Overtaken { work }, runs);
+    }
+
+    fn work_to_reach(&self, run: &Outcome) -> Option<u64> {
+        if let Score::Reached { work } = self.score(run) { Some(work) } else { None }
     }
 
     /// Takes the whole search, asking of each value only whether it `works`. It gives the last.

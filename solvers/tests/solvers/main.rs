@@ -12,6 +12,7 @@ mod input_tables;
 mod input_text;
 mod nestt;
 mod network;
+mod newton;
 mod nonsmooth;
 mod pilot;
 mod pprox_pda;

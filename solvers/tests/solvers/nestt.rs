@@ -155,6 +155,27 @@ fn errors_in_variables_matches_its_formula_across_panels_and_merges() -> Result<
 }
 
 #[test]
+fn packed_errors_in_variables_is_the_whole_one_in_single_precision() -> Result<(), Error> {
+    let filled = |mut loss: ErrorsInVariables, seed| {
+        let (x, w) = (normal_start(30, 300, seed), normal_start(30, 300, seed + 1));
+        loss.add_rows(0.1, &x, &w, &normal_start(30, 1, 3).column(0).into()).map(|()| loss)
+    };
+    let (mut whole, mut packed) =
+        (filled(ErrorsInVariables::new(300)?, 1)?, filled(ErrorsInVariables::packed(300)?, 1)?);
+    for other in
+        [filled(ErrorsInVariables::new(300)?, 4)?, filled(ErrorsInVariables::packed(300)?, 6)?]
+    {
+        assert!((packed.gram() - whole.gram()).amax() < 1e-6 * whole.gram().amax());
+        whole.remove(&other)?;
+        packed.remove(&other)?;
+    }
+    let z = normal_start(300, 1, 9);
+    assert!((packed.value(z.as_slice()) / whole.value(z.as_slice()) - 1.0).abs() < 1e-5);
+    assert!(packed.gram() == &packed.gram().transpose() && ErrorsInVariables::packed(302).is_err());
+    Ok(())
+}
+
+#[test]
 fn fetching_rows_ahead_changes_neither_the_picks_nor_the_iterates() -> Result<(), Error> {
     let data = Dataset::new(Features::Dense(normal_start(2500, 9, 1)), [1.0, -1.0].repeat(1250))?;
     let rows = dealt(RowLoss::Logistic, &data, 2500, Split::InOrder)?;

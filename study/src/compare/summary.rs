@@ -51,7 +51,7 @@ impl Compared {
         tuned: Option<Tuned>,
         saving: Saving,
     ) -> Self {
-        let mut comparison = Comparison::new(accuracies);
+        let mut comparison = Comparison::new(accuracies).with_optima(measured.optima.clone());
         comparison = tuned.iter().fold(comparison, |it, tuned| it.tuned_for(tuned.budget.target));
         for (position, entry) in entries.iter().enumerate() {
             let runs = measured.runs.iter().filter(|run| run.position == position);

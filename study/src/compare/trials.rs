@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use proxnet_solvers::algorithms::Newton;
 use proxnet_solvers::run::{Cost, Outcome, Status};
 use serde_json::{Value, json};
 
@@ -19,6 +20,8 @@ pub struct Measured {
     pub trials: usize,
     /// Trial by trial, so that an interrupt leaves every algorithm with the same ones.
     pub runs: Vec<Finished>,
+    /// The least objective of each trial so far, where the reference solver finds it.
+    pub optima: Vec<Option<f64>>,
     pub fell_short: bool,
     /// The problem of the first trial.
     pub statement: Statement,
@@ -48,6 +51,7 @@ impl Measured {
             seed: study.seed,
             trials,
             runs: Vec::new(),
+            optima: Vec::new(),
             fell_short: false,
             statement: first.statement(),
             meanings: first.instance.form.measures(),
@@ -79,6 +83,7 @@ impl Measured {
             }
             let setup = first.take().map_or_else(|| draw(seed), Ok);
             let ended = setup.and_then(|setup| {
+                self.optima.push(Newton::optimum(&setup.instance));
                 entries.iter().enumerate().try_for_each(|(position, entry)| {
                     let run = |algorithm: &AlgorithmSpec| {
                         let task = Task::new(study, algorithm, &setup);
@@ -137,6 +142,7 @@ impl Measured {
         let mut json = solved.json();
         json["label"] = json!(entry.look.label);
         json["trial"] = json!(trial);
+        json["optimum"] = json!(self.optima[trial - 1]);
         json["seed"] = json!(setup.instance.seed);
         if let Some(fields) = json.as_object_mut()
             && self.trials > 1

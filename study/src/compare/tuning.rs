@@ -130,11 +130,9 @@ impl Tuned {
         entries: &[Entry],
         draw: Draw<'_>,
     ) -> Result<(), Error> {
-        let Budget { runs, draws, work, target, seed } = self.budget;
+        let Budget { runs, draws, target, seed, .. } = self.budget;
         let draws = (0..draws as u64).map(|back| draw(seed.wrapping_sub(back)));
         let draws = draws.collect::<Result<Vec<_>, _>>()?;
-        // The study's limits on iterations and time would give algorithms unequal work.
-        let run = Run::default().tolerance(target).iterations(work).work_limit(work);
         let begin = |parameter| Searched {
             parameter,
             search: Search::new(runs, target),
@@ -153,7 +151,7 @@ impl Tuned {
             let automatic =
                 draws.iter().map(|draw| automatic(study, algorithm, &first, &draw.instance));
             let automatic = automatic.collect::<Result<Vec<_>, _>>()?;
-            searched.explore(study, &look.label, (&draws, run), &|draw, boldness| {
+            searched.explore(study, &look.label, (&draws, &self.budget), &|draw, boldness| {
                 let mut candidate = automatic[draw].0.clone();
                 embolden(&mut candidate, &first, boldness).map(|value| Some((candidate, value)))
             })?;
@@ -164,7 +162,7 @@ impl Tuned {
                 searched.second.insert(Box::new(begin(second))).explore(
                     study,
                     &look.label,
-                    (&draws, run),
+                    (&draws, &self.budget),
                     &|draw, boldness| {
                         let candidate = with_factors(
                             study,
@@ -287,16 +285,18 @@ impl Searched {
         &mut self,
         study: &Study<'_>,
         label: &str,
-        (draws, run): (&[Setup], Run<'_>),
+        (draws, &Budget { work: budget, target, .. }): (&[Setup], &Budget),
         propose: Propose<'_>,
     ) -> Result<(), Error> {
         let (Self { parameter, search, values, .. }, monitor) = (self, study.monitor);
         monitor.note(&format!("tuning the {} of {label}", parameter.name));
         let show = |progress: Progress| monitor.advance(progress.iteration, progress.residual);
-        let run = run.recording(Recording::Thinning).progress(&show);
+        // The study's limits on iterations and time would give algorithms unequal work.
+        let run = Run::default().tolerance(target).iterations(budget);
+        let run = run.recording(Recording::Arrival).progress(&show);
         let run = monitor.interrupt().iter().fold(run, |run, flag| run.interrupt(flag));
         while let Some(boldness) = search.next_boldness() {
-            let mut outcomes = Vec::new();
+            let (mut outcomes, mut is_overtaken) = (Vec::new(), false);
             for (index, draw) in draws.iter().enumerate() {
                 let proposed = propose(index, boldness)?;
                 let scaled = values.first().unwrap_or(&f64::NAN) * factor(parameter, boldness);
@@ -308,19 +308,34 @@ impl Searched {
                 // The automatic value was accepted, so an error can only be a refusal of this one.
                 let started = proposed
                     .and_then(|(entry, _)| study.registry.start(&entry, &draw.instance).ok());
-                let run = draw.measuring(run);
+                let allowance = search.allowance(&outcomes, draws.len()).filter(|&it| it < budget);
+                let run = draw.measuring(run.work_limit(allowance.unwrap_or(budget)));
                 let Some(outcome) = started.and_then(|mut it| run.solve(&mut *it.solver).ok())
                 else {
                     outcomes.clear();
                     break;
                 };
+                let has_arrived = outcome.reaching(target).is_some();
                 match outcomes.push_mut(outcome).status {
                     Status::Interrupted => return Err(Error::Interrupted),
                     Status::Diverged | Status::StepFailed => break,
+                    Status::IterationLimit if allowance.is_some() && !has_arrived => {
+                        is_overtaken = true;
+                        break;
+                    }
+                    // One miss rules out a value, once another has reached the target.
+                    Status::IterationLimit
+                        if search.allowance(&[], 1).is_some() && !has_arrived =>
+                    {
+                        break;
+                    }
                     _ => {}
                 }
             }
-            search.record_draws(&outcomes);
+            match is_overtaken {
+                true => search.record_overtaken(&outcomes),
+                false => search.record_draws(&outcomes),
+            }
         }
         Ok(())
     }

@@ -21,7 +21,7 @@ pub(crate) enum Quantity {
     Stationarity,
     ConsensusError,
     Objective,
-    /// The objective less the least that any run of the same trial ended with.
+    /// The objective less its minimum, or failing that, less the least that a run of the trial ended with.
     Excess,
     HeldOutLoss,
     Accuracy,
@@ -142,7 +142,8 @@ impl Comparison {
         );
         VALUE_FIGURES.iter().filter(|figure| self.has(figure.1)).fold(page, |page, (file, quantity, kind)| {
             let caption = match quantity {
-                Quantity::Excess => "The best is the least objective at which any run of the same trial ended.",
+                Quantity::Excess if self.knows_optima() => "The best is the minimum, which a centralised Newton solver found to rounding.",
+                Quantity::Excess => "The minimum is not known, so the best is the least objective at which any run of the same trial ended. That run's curve therefore drops at its end, however far from a solution it is.",
                 _ => "At the agents' mean. Most of the change comes early, so the cost axis is logarithmic.",
             };
             page.figure(file, self.plot("", *quantity, kind).0, caption)
@@ -186,12 +187,11 @@ impl Comparison {
                 .filter_map(move |(_, runs)| runs.get(trial))
                 .filter(|run| run.status != Status::Diverged)
         };
-        let least = |trial| {
-            ends(trial)
-                .map(|run| run.last.objective)
-                .filter(|it| it.is_finite())
-                .reduce(f64::min)
-                .unwrap_or(0.0)
+        let least = |trial: usize| {
+            let optimum = self.optima.get(trial).copied().flatten();
+            // The agents' mean can lie outside a constraint, and so below the minimum.
+            let ends = ends(trial).map(|run| run.last.objective).filter(|_| optimum.is_none());
+            ends.chain(optimum).filter(|it| it.is_finite()).reduce(f64::min).unwrap_or(0.0)
         };
         let best: Vec<_> = (0..self.trials().max(1)).map(least).collect();
 

@@ -58,6 +58,8 @@ pub struct Comparison {
     /// Whether an algorithm without runs is one that could not take part.
     allows_absence: bool,
     tuned_for: Option<f64>,
+    /// The least objective of each trial, where it is known.
+    optima: Vec<Option<f64>>,
     /// Of a figure, in millimetres.
     width: Option<f64>,
 }
@@ -76,6 +78,7 @@ impl Comparison {
             algorithms: Vec::new(),
             allows_absence: false,
             tuned_for: None,
+            optima: Vec::new(),
             width: None,
         }
     }
@@ -109,9 +112,18 @@ impl Comparison {
         Self {
             algorithms: placed.collect(),
             accuracies: self.accuracies.clone(),
+            optima: self.optima.clone(),
             allows_absence: true,
             ..*self
         }
+    }
+
+    pub(crate) fn with_optima(self, optima: Vec<Option<f64>>) -> Self {
+        Self { optima, ..self }
+    }
+
+    fn knows_optima(&self) -> bool {
+        !self.optima.is_empty() && self.optima.iter().all(Option::is_some)
     }
 
     pub(crate) fn with_width(self, width: Option<f64>) -> Self {

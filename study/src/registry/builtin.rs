@@ -52,6 +52,7 @@ impl Registry {
             .with(Beer::algorithm())
             .with(Admm::algorithm())
             .with(AsySonata::algorithm())
+            .with(Newton::algorithm())
             .sealed()
     }
 }

@@ -1,9 +1,11 @@
 //! The algorithm for a spec that names none.
 
 use proxnet_solvers::Instance;
+use proxnet_solvers::algorithms::Newton;
 use proxnet_solvers::problem::Form;
 
 use super::Registry;
+use crate::AlgorithmSpec;
 
 /// Below this spectral gap of the weights, such as on a ring of 37, gradient tracking falls behind.
 const SLOW_MIXING: f64 = 0.01;
@@ -14,8 +16,10 @@ const SMALL: (usize, usize) = (256, 1000);
 impl Registry {
     /// The first of our preferences that can take the problem, and why it is preferred.
     pub(crate) fn choose(&self, on: &Instance) -> (&'static str, &'static str) {
-        let (preferences, able) = (preferences(on), self.able(on).collect::<Vec<_>>());
-        let preferred = preferences.iter().find(|(name, _)| able.iter().any(|it| it.name == *name));
+        let preferences = preferences(on);
+        let is_able =
+            |name| self.info(&AlgorithmSpec::named(name)).is_ok_and(|it| it.check(on).is_ok());
+        let preferred = preferences.iter().find(|(name, _)| is_able(name));
         // Its refusal will name the cause, and any algorithms that can.
         let nearest = (preferences[0].0, "it comes nearest, though no default takes this problem");
         preferred.copied().unwrap_or(nearest)
@@ -26,7 +30,7 @@ impl Registry {
 fn preferences(on: &Instance) -> Vec<(&'static str, &'static str)> {
     let smooth = on.problem.prox().is_identity();
     let has_edges = on.network.fixed_undirected().is_some();
-    let mixes_slowly = on.network.mixing_spectrum().is_some_and(|w| w.gap < SLOW_MIXING);
+    let mixes_slowly = || on.network.mixing_spectrum().is_some_and(|w| w.gap < SLOW_MIXING);
     let is_small = on.problem.dimension() <= SMALL.0 && on.problem.agents() <= SMALL.1;
     let is_convex = on.problem.weak_convexity() == 0.0;
     let takes_exact_steps = is_convex && has_edges && is_small && on.problem.has_scaled_curvature();
@@ -45,6 +49,9 @@ fn preferences(on: &Instance) -> Vec<(&'static str, &'static str)> {
                 "it runs when messages are lost and agents sleep on a changing graph, though not exactly",
             ),
         ],
+        _ if on.problem.agents() == 1 && Newton::suits(on) => {
+            vec![("newton", "there is one agent, and the problem is convex")]
+        }
         _ if on.problem.agents() == 1 => vec![
             ("extra", "the problem is smooth, and with one agent this is gradient descent"),
             ("proximal-gradient", "there is one agent, and a nonsmooth penalty or a constraint"),
@@ -59,7 +66,7 @@ fn preferences(on: &Instance) -> Vec<(&'static str, &'static str)> {
                 "the problem is a lasso, and its exact steps suffer least from the nearly dependent columns of a raw table",
             )]
         }
-        _ if !smooth && mixes_slowly && is_convex => {
+        _ if !smooth && is_convex && mixes_slowly() => {
             vec![(
                 "pprox-pda",
                 "it takes a nonsmooth penalty or a constraint, and suffers less than gradient tracking on a network that may mix slowly",

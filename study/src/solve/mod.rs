@@ -75,8 +75,12 @@ impl Study<'_> {
         // A resumed run goes on in the variables and with the criterion with which it began.
         let stored = checkpoints.as_ref().and_then(Checkpoints::resumed).map(|(_, stored)| stored);
         let is_open = named.as_ref().is_none_or(AlgorithmSpec::may_be_preconditioned);
-        let mut setup =
-            self.setup(self.seed, ranks, stored.map_or(is_open, |it| it.preconditioned))?;
+        let mut setup = self.setup_to_save(
+            self.seed,
+            ranks,
+            stored.map_or(is_open, |it| it.preconditioned),
+            checkpoints.is_some(),
+        )?;
         if let (Some(stored), None) = (stored, self.run.criterion) {
             setup.criterion = stored.criterion.unwrap_or(Criterion::Absolute);
         }

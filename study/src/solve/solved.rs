@@ -264,7 +264,10 @@ fn qualified(
 ///
 /// The solution counts as stationary if the run converged, or else if its gradient is within 1e-8.
 fn classify(on: &Instance, outcome: &Outcome) -> Option<SecondOrder> {
-    if !on.is_consensus() || outcome.status == Status::Interrupted {
+    if !on.is_consensus()
+        || outcome.status == Status::Interrupted
+        || !on.problem.prox().is_identity()
+    {
         return None;
     }
     // A long run suggests an ill-conditioned Hessian, so the test may take a quarter of its passes.

@@ -215,7 +215,7 @@ impl ProblemSpec {
             _ => column.map_or(Target::Last, Target::Named),
         };
         options.labels = loss.needs_labels();
-        options.header = self.header;
+        (options.header, options.skips_fingerprint) = (self.header, self.skips_fingerprint);
         options.zero_based = self.index_base.map(|base| base == 0);
         options.decimal = self.decimal.map(|mark| match mark {
             DecimalMark::Point => Decimal::Point,

@@ -101,6 +101,9 @@ pub struct ProblemSpec {
     /// Whether functions with its constants are to stand in for those that it lacks.
     #[serde(skip)]
     pub(super) stands_in: bool,
+    /// Whether the hash of its table is left out.
+    #[serde(skip)]
+    pub(crate) skips_fingerprint: bool,
 }
 
 #[derive(Clone, Serialize, Deserialize)]

@@ -14,7 +14,8 @@ fn instance(terms: Terms, network: Network) -> Result<Instance, Refusal> {
         Terms::Smooth => problem,
         Terms::Penalties => problem.with_agent_penalty(0, Sparsity::l1(0.1)?)?,
         Terms::Shared => problem.with_constraint(Constraint::Nonnegative)?,
-        _ => problem.with_agent_constraint(0, Constraint::Nonnegative)?,
+        Terms::Entrywise => problem.with_agent_constraint(0, Constraint::Nonnegative)?,
+        _ => problem.with_agent_constraint(0, Constraint::Ball { radius: 2.0 })?,
     };
     Instance::new(problem, network, dmatrix![1.0])
 }
@@ -22,7 +23,7 @@ fn instance(terms: Terms, network: Network) -> Result<Instance, Refusal> {
 #[test]
 fn every_algorithm_takes_just_what_it_declares() -> Result<(), Refusal> {
     let (registry, ring) = (Registry::builtin(), || Network::new(Graph::ring(3)?));
-    for terms in [Terms::Smooth, Terms::Penalties, Terms::Shared, Terms::Any] {
+    for terms in [Terms::Smooth, Terms::Penalties, Terms::Shared, Terms::Entrywise, Terms::Any] {
         for network in [
             ring()?,
             ring()?.with_link_failures(0.2, 1)?,
@@ -69,6 +70,7 @@ fn the_docs_have_the_table_of_the_registry() {
             Terms::Smooth => "none",
             Terms::Penalties => "regularisers",
             Terms::Shared => "shared ones",
+            Terms::Entrywise => "any but balls",
             _ => "any",
         };
         table += &format!("| `{}` | {links} | {terms} | {} |\n", info.name, keys.join(", "));

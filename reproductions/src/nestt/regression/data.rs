@@ -118,7 +118,11 @@ impl<'a> Data<'a> {
 
     fn batch(&self, rows: Range<usize>) -> Result<Batch, Error> {
         let features = self.size.features;
-        let mut loss = ErrorsInVariables::new(features)?;
+        let mut loss = if self.size.is_packed() {
+            ErrorsInVariables::packed(features)
+        } else {
+            ErrorsInVariables::new(features)
+        }?;
         for first in rows.clone().step_by(CHUNK_ROWS) {
             self.trial.stop_if_interrupted()?;
             let chunk = first..rows.end.min(first + CHUNK_ROWS);

@@ -10,12 +10,14 @@ use crate::Error;
 /// The program, the solvers' vectors and the pages.
 const OVERHEAD: f64 = 160e6;
 
-/// In bytes: a Gram matrix for each agent, and for each builder one more, X, W and a transpose.
+/// In bytes: a Gram matrix for each agent, and for each builder one more, X, W, a transpose and two
+/// copies in single precision.
 pub(super) fn needed(size: Size) -> f64 {
     let agents = AGENTS[FIGURE];
     let chunk = CHUNK_ROWS.min(2 * size.rows / agents);
     let builders = BUILDERS.min(rayon::current_num_threads());
-    let columns = agents * size.features + builders * (size.features + 3 * chunk);
+    let gram = if size.is_packed() { size.features / 4 } else { size.features };
+    let columns = agents * gram + builders * (gram + 4 * chunk);
     OVERHEAD + 8.0 * (size.trials * columns * size.features) as f64
 }
 
@@ -46,13 +48,13 @@ pub(super) fn check(size: Size, available: Option<f64>) -> Result<(), Error> {
 
 #[cfg(test)]
 #[test]
-fn the_paper_scale_fits_in_12_gb_and_is_refused_in_8() {
+fn the_paper_scale_fits_in_4_gb_and_is_refused_in_2() {
     use super::{PAPER, QUICK};
-    let small = available_in("MemTotal: 9000000 kB\nMemAvailable:    7812500 kB\n");
+    let small = available_in("MemTotal: 9000000 kB\nMemAvailable:    1953125 kB\n");
     let message = check(PAPER, small).unwrap_err().to_string();
-    assert!(message.contains("only 8.0 GB"), "{message}");
+    assert!(message.contains("only 2.0 GB"), "{message}");
     assert!(
-        check(PAPER, Some(12e9)).is_ok()
+        check(PAPER, Some(4e9)).is_ok()
             && check(QUICK, small).is_ok()
             && check(PAPER, None).is_ok()
     );

@@ -44,6 +44,11 @@ const PAPER: Size = Size { rows: 100_000, features: 5000, nonzeros: 22, passes: 
 const QUICK: Size = Size { rows: 1600, features: 80, nonzeros: 9, passes: 100, trials: 3 };
 
 impl Size {
+    /// Whether the Gram matrices are so large that they are kept in single precision.
+    fn is_packed(self) -> bool {
+        self.features > 1000
+    }
+
     /// Of the printed problem, and of that with 200 rows for each feature.
     fn of(scale: Scale) -> [Self; 2] {
         match scale {

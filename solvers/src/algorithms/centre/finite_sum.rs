@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::Level;
 
 use crate::algorithms::prelude::*;
-use crate::problem::{LinearModel, Penalty, Prox, Quadratic};
+use crate::problem::{Penalty, Prox, Quadratic, RowModel};
 
 /// A contraction this slow means that the centre's problem is all but singular.
 const MAX_PROX_STEPS: usize = 100_000;
@@ -139,9 +139,15 @@ impl<'a> FiniteSum<'a> {
         self.problem.ranks().block(self.problem.agents())
     }
 
+    /// Makes [`row`](Self::row) ready. Collective.
+    pub(super) fn prepare_rows(&self) -> Result<(), Error> {
+        if self.by_rows { self.problem.stack_rows() } else { Ok(()) }
+    }
+
     /// The one row of an agent of this rank, if every agent has just one.
-    pub(crate) fn row(&self, agent: usize) -> Option<&'a LinearModel> {
-        self.by_rows.then(|| self.problem.losses[agent].as_linear_model())?
+    #[inline]
+    pub(crate) fn row(&self, agent: usize) -> Option<RowModel<'a>> {
+        self.by_rows.then(|| self.problem.single_row(agent))?
     }
 
     /// The length of a packed vector. A gradient of one row's loss is packed as its multiple of that
@@ -153,7 +159,7 @@ impl<'a> FiniteSum<'a> {
     /// Adds `factor` times the agent's `packed` vector to `out`.
     pub(crate) fn add_packed(&self, agent: usize, factor: f64, packed: &[f64], out: &mut [f64]) {
         match self.row(agent) {
-            Some(row) => row.design.add_row(Level::new(), factor * packed[0], out),
+            Some(model) => model.row.add(Level::new(), factor * packed[0], out),
             None => add_scaled(factor, packed, out),
         }
     }

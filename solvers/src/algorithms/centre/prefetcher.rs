@@ -40,7 +40,9 @@ impl Prefetcher {
     #[inline]
     pub(super) fn advance(&mut self, sum: &FiniteSum<'_>) -> Option<[usize; BATCH]> {
         let pick = self.ahead.as_flattened()[self.drawn + DELAY];
-        if let Some(model) = sum.problem().losses[pick].as_linear_model() {
+        if let Some(model) = sum.row(pick) {
+            model.row.prefetch();
+        } else if let Some(model) = sum.problem().losses[pick].as_linear_model() {
             model.design.prefetch();
             prefetch_line(&model.weight);
         }
@@ -52,11 +54,10 @@ impl Prefetcher {
         let ([_, current, near, far], losses) = (self.ahead, &sum.problem().losses);
         let farthest = [(); BATCH].map(|()| self.sampling.draw());
         self.ahead = [current, near, far, farthest];
-        for model in near.iter().filter_map(|&pick| losses[pick].as_linear_model()) {
-            model.design.prefetch_ends();
+        if sum.row(farthest[0]).is_none() {
+            far.iter().for_each(|&pick| prefetch(&*losses[pick]));
+            farthest.iter().for_each(|&pick| prefetch_line(&losses[pick]));
         }
-        far.iter().for_each(|&pick| prefetch(&*losses[pick]));
-        farthest.iter().for_each(|&pick| prefetch_line(&losses[pick]));
         // A busy processor drops hints, but not loads.
         black_box(current.map(|pick| self.sampling.probability(pick)));
         current

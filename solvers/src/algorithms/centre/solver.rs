@@ -72,6 +72,7 @@ impl<'a, M: PickMethod> PickSolver<'a, M> {
         }
         let table = agents as f64 * sum.packed_length() as f64;
         crate::memory::require_state(sum.problem().ranks(), table, dimension)?;
+        sum.prepare_rows()?;
         let (mut z, mut scratch) = (start.to_vec(), vec![0.0; 3 * dimension]);
         sum.prox().apply(0.0, &mut z, &mut scratch);
         let mut centre = Centre { agents: Agents::new(sum), sampling, z, step, scratch };

@@ -68,7 +68,7 @@ impl Table {
     ) -> Result<(), Error> {
         let Centre { agents, z, step, scratch, .. } = centre;
         let (sum, step) = (&agents.sum, *step);
-        let Some(row) = sum.row(agent) else {
+        let Some(model) = sum.row(agent) else {
             add_scaled(-step, &self.total, z);
             add_scaled(-step / probability, &self.change, z);
             self.commit(sum, agent, 1.0);
@@ -78,7 +78,7 @@ impl Table {
         let (change, shrink) = (self.change[0], sum.shrink_of_every_entry(step));
         let keep = shrink.unwrap_or(1.0);
         let factors = [keep, -keep * step, -keep * step / probability * change, change];
-        row.design.step_along_row(Level::new(), factors, z, &mut self.total);
+        model.row.step_along(Level::new(), factors, z, &mut self.total);
         self.entries[agent] += change;
         if shrink.is_none() {
             return centre.resolve();

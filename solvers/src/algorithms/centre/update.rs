@@ -24,14 +24,7 @@ impl<'a> Agents<'a> {
         self.cost.evaluate(1, self.sum.rows(agent));
         self.cost.send(2 * z.len());
         match self.sum.row(agent) {
-            Some(row) => {
-                packed[0] = row.weight
-                    * row.design.row_slope(
-                        Level::new(),
-                        row.loss,
-                        row.design.row_margin(Level::new(), z),
-                    );
-            }
+            Some(model) => packed[0] = model.slope(model.row.margin(Level::new(), z)),
             None => self.sum.own_gradient(agent, z, packed),
         }
     }

@@ -114,7 +114,7 @@ impl Gadmm {
             gathered: OnceLock::new(),
             beta: 0.0,
             rho: 0.0,
-            threads: worthwhile_threads(problem),
+            threads: worthwhile_threads(problem, problem.saved_work()),
             cost: Cost::default(),
             iteration: 0,
         })

@@ -129,10 +129,13 @@ impl Solver for ConstrainedGpda<'_> {
         for block in [0..*split, *split..x.len()].into_iter().filter(|block| !block.is_empty()) {
             pull.fill(0.0);
             problem.add_transposed(*rho, residual, pull);
-            block.for_each(|j| x[j] -= (force[j] + pull[j]) / *beta);
+            let (beta, forces) = (*beta, [&force[block.clone()], &pull[block.clone()]]);
+            entrywise([&mut x.as_mut_slice()[block]], forces, move |[x], [force, pull]| {
+                [x - (force + pull) / beta]
+            });
             problem.residual(x.as_slice(), residual);
         }
-        multipliers.iter_mut().zip(&*residual).for_each(|(dual, gap)| *dual += *rho * gap);
+        add_scaled(*rho, residual, multipliers.as_mut_slice());
         self.cost.evaluate(1, 1);
         self.iteration += 1;
         Ok(())

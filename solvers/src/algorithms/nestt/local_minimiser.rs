@@ -10,7 +10,7 @@ use crate::Error;
 use crate::algorithms::centre::Agents;
 use crate::algorithms::subproblem::Subproblem;
 use crate::kernels::add_scaled;
-use crate::problem::{LinearModel, Profile};
+use crate::problem::{Profile, RowModel};
 
 /// The most entries of all the agents' Hessians together that are worth factorising.
 const FACTORISED_ENTRIES: usize = 1 << 25;
@@ -51,10 +51,10 @@ impl LocalMinimiser {
             }
         }
         let mut scratch = vec![0.0; Subproblem::scratch(d)];
-        let squared_norm = |row: &LinearModel| {
+        let squared_norm = |RowModel { row, .. }| {
             scratch[..d].fill(0.0);
-            row.design.add_row(Level::new(), 1.0, &mut scratch[..d]);
-            row.design.row_margin(Level::new(), &scratch[..d])
+            row.add(Level::new(), 1.0, &mut scratch[..d]);
+            row.margin(Level::new(), &scratch[..d])
         };
         let subproblem = |agent| {
             let profile = Profile {
@@ -113,17 +113,15 @@ impl LocalMinimiser {
                 add_scaled(-1.0, z, offset);
             }
             // With x = z + t a and λ = s a, the equation is loss′(a'z + t ‖a‖²) + s + α η t = 0.
-            (Prepared::Rows(squared_norms), Some(row)) => {
+            (Prepared::Rows(squared_norms), Some(model)) => {
                 let squared_norm = squared_norms[agent - self.first];
-                let margin = row.design.row_margin(Level::new(), z);
+                let margin = model.row.margin(Level::new(), z);
                 let equation = |t: f64| {
                     gradients += 1;
-                    let slope =
-                        row.design.row_slope(Level::new(), row.loss, margin + t * squared_norm);
-                    row.weight * slope + dual[0] + penalty * t
+                    model.slope(margin + t * squared_norm) + dual[0] + penalty * t
                 };
                 let rounding =
-                    4.0 * f64::EPSILON * (dual[0].abs() + row.weight * (1.0 + margin.abs()));
+                    4.0 * f64::EPSILON * (dual[0].abs() + model.weight * (1.0 + margin.abs()));
                 offset[0] =
                     increasing_root(equation, penalty - sum.weak_convexity(agent), rounding);
             }

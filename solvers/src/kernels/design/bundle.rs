@@ -5,7 +5,7 @@
 
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 
-use super::{Design, HEIGHT, LANES, Lanes, Storage, load, tile_of};
+use super::{Design, LANES, Lanes, Storage, load, tile_of};
 use crate::kernels::slopes::slopes;
 use crate::row_loss::RowLoss;
 
@@ -15,7 +15,7 @@ const MOST_COLUMNS: usize = 32;
 /// A larger design keeps the processor busy by itself, and is not worth a second copy.
 const MOST_ENTRIES: usize = 400;
 
-/// Tiles of rows, each its targets and then its columns. After the whole ones come tiles of 4, 2 and 1.
+/// Tiles of rows, each its targets and then its columns. After those of 4 come tiles of 2 and 1.
 #[derive(Clone, Debug)]
 pub struct Bundle {
     tiles: Vec<Lanes>,
@@ -70,11 +70,11 @@ impl Bundle {
         for (lane, &(design, weight)) in designs.iter().enumerate() {
             weights[lane] = weight;
             for (row, &target) in design.targets().iter().enumerate() {
-                let (first, height) = tile_of(row, rows);
+                let (first, height) = tile_of(row, rows, 4);
                 let places = tiles[first * columns + row..].iter_mut().step_by(height);
                 let entries = (0..columns).map(|j| match &design.storage {
-                    Storage::Tall(tall) => tall.entry(row, j),
-                    Storage::Wide(wide) => wide.entry(row, j, columns),
+                    Storage::Tall(tall) => tall.row(row)(j),
+                    Storage::Wide(wide) => wide.row(row, columns)(j),
                     Storage::Sparse(_) => unreachable!("a bundle takes no sparse rows"),
                 });
                 for (entry, place) in std::iter::once(target).chain(entries).zip(places) {
@@ -95,10 +95,7 @@ impl Bundle {
         dispatch!(level, simd => {
             self.gather(simd, (states, length), &mut room.points);
             let mut first = 0;
-            while first + HEIGHT <= self.rows {
-                first += self.tile::<_, HEIGHT>(simd, first, room);
-            }
-            if first + 4 <= self.rows {
+            while first + 4 <= self.rows {
                 first += self.tile::<_, 4>(simd, first, room);
             }
             if first + 2 <= self.rows {

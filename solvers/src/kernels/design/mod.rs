@@ -1,36 +1,45 @@
 //! One agent's rows, packed so that a gradient reads them from memory once.
 
 mod bundle;
+mod curvature;
+mod row;
 mod sparse;
 mod tall;
 mod wide;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 use nalgebra::DMatrix;
+use rayon::prelude::*;
 use sprs::CsMat;
 
 pub(crate) use self::bundle::{Bundle, Gradients};
+pub(crate) use self::curvature::Weights;
+pub(crate) use self::row::Row;
 use self::sparse::Sparse;
 use self::tall::Tall;
 use self::wide::Wide;
-use super::{LANES, entrywise, load, prefetch, prefetch_line, slopes::slopes};
-use crate::Error;
-use crate::eigenvalues::largest_bound;
+use super::{LANES, add_scaled, load, prefetch, prefetch_line, slopes::slopes};
 use crate::row_loss::RowLoss;
 
 /// A matrix is consumed in bands of at least this many entries, and in at most so many bands.
 const BAND_ENTRIES: usize = if cfg!(test) { 1 << 9 } else { 1 << 20 };
 const MAX_BANDS: usize = 12;
 
+/// A sum over the rows is shared among threads in parts of at least this much work, and in at most
+/// so many. The parts depend on the design alone, so the bits do too.
+const PART_WORK: usize = if cfg!(test) { 1 << 11 } else { 400_000 };
+const MAX_PARTS: usize = 8;
+
 /// The vectors in each column of a whole tile. Its margins stay in registers.
 const HEIGHT: usize = 8;
 
 /// The start and the height of the tile that holds the vector `index`, in a column of `count`.
-/// After the whole tiles come those of 4, 2 and 1 vectors.
-fn tile_of(index: usize, count: usize) -> (usize, usize) {
-    let height = HEIGHT.min(1 << (index ^ count).ilog2());
+/// After the `whole` tiles, each is half as high as the last.
+fn tile_of(index: usize, count: usize, whole: usize) -> (usize, usize) {
+    let height = whole.min(1 << (index ^ count).ilog2());
     (index - index % height, height)
 }
 
@@ -78,14 +87,15 @@ impl Pass for Gram {
     fn weigh<S: Simd, const K: usize>(&mut self, _: S, _: usize, _: &mut [f64x8<S>; K]) {}
 }
 
-struct Margins<'a>(&'a mut [[f64; LANES]]);
+/// It keeps them from this vector on.
+struct Margins<'a>(&'a mut [[f64; LANES]], usize);
 
 impl Pass for Margins<'_> {
     const BACKWARD: bool = false;
 
     #[inline(always)]
     fn weigh<S: Simd, const K: usize>(&mut self, _: S, first: usize, margins: &mut [f64x8<S>; K]) {
-        for (kept, margin) in self.0[first..first + K].iter_mut().zip(margins) {
+        for (kept, margin) in self.0[first - self.1..][..K].iter_mut().zip(margins) {
             *kept = margin.to_array();
         }
     }
@@ -217,30 +227,82 @@ impl Design {
         entries + 8 * self.rows
     }
 
-    /// Fetches the first targets and both ends of long rows, so that their pages are found in good time.
-    #[inline]
-    pub(crate) fn prefetch_ends(&self) {
-        prefetch_line(&self.targets[..]);
-        if let Storage::Wide(Wide { vectors, .. }) = &self.storage {
-            vectors.first().into_iter().chain(vectors.last()).for_each(prefetch_line);
+    /// About how many numbers its rows take, counting an index as one.
+    pub(crate) fn stored(&self) -> usize {
+        match &self.storage {
+            Storage::Sparse(sparse) => 2 * sparse.entries(),
+            _ => self.rows * (self.columns + LANES),
         }
     }
 
-    /// Fetches the rows, which will soon be read.
+    /// Fetches the first rows, which will soon be read.
     #[inline]
     pub(crate) fn prefetch(&self) {
         prefetch_line(&self.targets[..]);
         match &self.storage {
             Storage::Tall(tall) => prefetch(&tall.tiles[..]),
             Storage::Wide(wide) => prefetch(&wide.vectors[..]),
-            Storage::Sparse(sparse) => sparse.prefetch(),
+            Storage::Sparse(sparse) => sparse.prefetch(0..self.rows),
         }
+    }
+
+    pub(crate) fn is_sparse(&self) -> bool {
+        matches!(self.storage, Storage::Sparse(_))
+    }
+
+    /// The rows in each part that a thread takes, for a result of this `length`. They are whole tiles.
+    fn part(&self, length: usize) -> usize {
+        let parts = 1 << (self.work() / PART_WORK.max(50 * length)).clamp(1, MAX_PARTS).ilog2();
+        self.rows.div_ceil(parts).next_multiple_of(Tall::TILE_ROWS)
+    }
+
+    /// The sum over parts of the rows of what `add` adds to so many zeros.
+    fn sum_of_parts(
+        &self,
+        length: usize,
+        add: &(dyn Fn(Range<usize>, &mut [f64]) + Sync),
+    ) -> Vec<f64> {
+        let part = self.part(length);
+        let term = |k: usize| {
+            let mut term = vec![0.0; length];
+            add(k * part..self.rows.min((k + 1) * part), &mut term);
+            term
+        };
+        if self.rows <= part {
+            return term(0);
+        }
+        let mut terms: Vec<_> = (0..self.rows.div_ceil(part)).into_par_iter().map(term).collect();
+        let mut sum = terms.remove(0);
+        terms.iter().for_each(|term| add_scaled(1.0, term, &mut sum));
+        sum
     }
 
     /// A x.
     pub(crate) fn margins(&self, x: &[f64]) -> Vec<f64> {
-        let mut margins = vec![[0.0; LANES]; self.targets.len()];
-        self.forward(Level::new(), x, &mut margins);
+        self.map_margins(x, &|_, _| {})
+    }
+
+    /// The same, after `finish` has changed each run of them, given their targets.
+    pub(crate) fn map_margins(
+        &self,
+        x: &[f64],
+        finish: &(dyn Fn(&mut [f64], &[f64]) + Sync),
+    ) -> Vec<f64> {
+        let (mut margins, part) = (vec![[0.0; LANES]; self.targets.len()], self.part(0));
+        let fill = |(k, margins): (usize, &mut [[f64; LANES]])| {
+            let rows = k * part..self.rows.min((k + 1) * part);
+            self.sweep(
+                Level::new(),
+                (Margins(margins, rows.start / LANES), rows.clone()),
+                x,
+                &mut [],
+            );
+            finish(&mut margins.as_flattened_mut()[..rows.len()], &self.targets()[rows]);
+        };
+        match self.rows <= part {
+            true => fill((0, &mut margins)),
+            false => margins.par_chunks_mut(part / LANES).enumerate().for_each(fill),
+        }
         let mut margins = margins.into_flattened();
         margins.truncate(self.rows);
         margins
@@ -248,30 +310,42 @@ impl Design {
 
     /// out = weight Σ loss′(a'x, y) a over the rows a, for a `loss` with its weight.
     pub(crate) fn gradient(&self, level: Level, loss: (RowLoss, f64), x: &[f64], out: &mut [f64]) {
-        self.sweep(level, Gradient { loss, targets: &self.targets }, x, out);
+        self.sweep(level, (Gradient { loss, targets: &self.targets }, 0..self.rows), x, out);
+    }
+
+    /// The same gradient, on the threads of the pool if that is worthwhile. The rounding then differs.
+    pub(crate) fn shared_gradient(&self, loss: (RowLoss, f64), x: &[f64]) -> Vec<f64> {
+        self.sum_of_parts(self.columns, &|rows, out| {
+            self.sweep(Level::new(), (Gradient { loss, targets: &self.targets }, rows), x, out);
+        })
     }
 
     /// out = A'A x.
     pub(crate) fn gram_product(&self, x: &[f64], out: &mut [f64]) {
-        self.sweep(Level::new(), Gram, x, out);
+        self.sweep(Level::new(), (Gram, 0..self.rows), x, out);
     }
 
     /// out = A A' v.
     pub(crate) fn outer_gram_product(&self, v: &[f64], out: &mut [f64]) {
-        let mut combined = vec![0.0; self.columns];
-        self.backward(Level::new(), &padded(v).collect::<Vec<_>>(), &mut combined);
-        out.copy_from_slice(&self.margins(&combined));
+        out.copy_from_slice(&self.margins(&self.combination(v)));
     }
 
-    /// Overwrites `out` with one row.
-    pub(crate) fn copy_row(&self, row: usize, out: &mut [f64]) {
-        let entries = out.iter_mut().enumerate();
+    /// A' `weights`.
+    pub(crate) fn combination(&self, weights: &[f64]) -> Vec<f64> {
+        let weights: Vec<_> = padded(weights).collect();
+        self.sum_of_parts(self.columns, &|rows, out| {
+            self.sweep(Level::new(), (Combination(&weights), rows), &[], out);
+        })
+    }
+
+    /// An upper bound on the sum of the squares of all entries, and so on ‖A‖².
+    pub(crate) fn squares_bound(&self) -> f64 {
+        let of_vectors =
+            |vectors: &[Lanes]| vectors.iter().map(|it| super::sum_of([&it.0], |[a]| a * a)).sum();
         match &self.storage {
-            Storage::Tall(tall) => entries.for_each(|(j, out)| *out = tall.entry(row, j)),
-            Storage::Wide(wide) => {
-                entries.for_each(|(j, out)| *out = wide.entry(row, j, self.columns))
-            }
-            Storage::Sparse(sparse) => sparse.copy_row(row, out),
+            Storage::Tall(tall) => of_vectors(&tall.tiles),
+            Storage::Wide(wide) => of_vectors(&wide.vectors),
+            Storage::Sparse(sparse) => sparse.squares_bound(),
         }
     }
 
@@ -279,95 +353,37 @@ impl Design {
     pub(crate) fn largest_row(&self) -> f64 {
         let mut entries = vec![0.0; self.columns];
         let square = |row| {
-            self.copy_row(row, &mut entries);
+            self.row(row).copy(&mut entries);
             super::norm(&entries).powi(2)
         };
         (0..self.rows).map(square).fold(0.0, f64::max)
     }
 
-    /// An upper bound on ‖A‖².
-    pub(crate) fn squared_norm(&self) -> Result<f64, Error> {
-        let bound = if self.rows < self.columns {
-            // AA' has the non-zero eigenvalues of A'A and is smaller.
-            largest_bound(self.rows, |v, out| self.outer_gram_product(v, out))
-        } else {
-            largest_bound(self.columns, |x, out| self.gram_product(x, out))
-        };
-        let cause = "the features are so large that their squares overflow; rescale them";
-        Some(bound).filter(|bound| bound.is_finite()).ok_or_else(|| Error::Data(cause.into()))
-    }
-
-    /// a'x, for a design whose one row is a.
-    pub(crate) fn row_margin(&self, level: Level, x: &[f64]) -> f64 {
-        if let Storage::Wide(wide) = &self.storage {
-            return dispatch!(level, simd => wide.first_margin(simd, x));
-        }
-        let mut margins = [[0.0; LANES]];
-        self.forward(level, x, &mut margins);
-        margins[0][0]
-    }
-
-    /// loss′(`margin`, y), for a design of one row.
-    pub(crate) fn row_slope(&self, level: Level, loss: RowLoss, margin: f64) -> f64 {
-        self.slope_of(0, level, loss, margin)
-    }
-
-    /// The same for any `row`.
-    #[inline]
-    pub(crate) fn slope_of(&self, row: usize, level: Level, loss: RowLoss, margin: f64) -> f64 {
-        let target = self.targets.as_flattened()[row];
-        dispatch!(level, simd => {
-            let mut margins = [f64x8::splat(simd, margin)];
-            slopes(simd, (loss, f64x8::splat(simd, 1.0)), &mut margins, &[[target; LANES]]);
-            margins[0].to_array()[0]
-        })
-    }
-
-    /// out += `factor` a, for a design whose one row is a.
-    pub(crate) fn add_row(&self, level: Level, factor: f64, out: &mut [f64]) {
-        match &self.storage {
-            Storage::Wide(wide) => {
-                dispatch!(level, simd => wide.add_first(simd, factor, out))
-            }
-            _ => self.backward(level, &[[factor; LANES]], out),
-        }
-    }
-
-    /// z = keep z + drift `total` + along a, and then `total` += change a, for a design whose one row is a.
-    pub(crate) fn step_along_row(
-        &self,
-        level: Level,
-        factors: [f64; 4],
-        z: &mut [f64],
-        total: &mut [f64],
-    ) {
-        if let Storage::Wide(wide) = &self.storage {
-            return dispatch!(level, simd => wide.step_along_first(simd, factors, z, total));
-        }
-        let [keep, drift, along, change] = factors;
-        entrywise([z], [total], move |[z], [total]| [keep * z + drift * total]);
-        self.add_row(level, along, z);
-        self.add_row(level, change, total);
-    }
-
     /// `margins` = A x.
     pub(crate) fn forward(&self, level: Level, x: &[f64], margins: &mut [[f64; LANES]]) {
-        self.sweep(level, Margins(margins), x, &mut []);
+        self.sweep(level, (Margins(margins, 0), 0..self.rows), x, &mut []);
     }
 
     /// out += A' `weights`.
     pub(crate) fn backward(&self, level: Level, weights: &[[f64; LANES]], out: &mut [f64]) {
-        self.sweep(level, Combination(weights), &[], out);
+        self.sweep(level, (Combination(weights), 0..self.rows), &[], out);
     }
 
     /// A pass with both products overwrites `out`, and one with only the second adds to it. Each
     /// storage is a function of its own, so that a small one does not pay for the others' registers.
     #[inline(always)]
-    fn sweep<P: Pass>(&self, level: Level, mut pass: P, x: &[f64], out: &mut [f64]) {
+    fn sweep<P: Pass>(
+        &self,
+        level: Level,
+        (mut pass, rows): (P, Range<usize>),
+        x: &[f64],
+        out: &mut [f64],
+    ) {
+        let pass = (&mut pass, rows);
         match &self.storage {
-            Storage::Tall(tall) => dispatch!(level, simd => tall.sweep(simd, &mut pass, x, out)),
-            Storage::Wide(wide) => dispatch!(level, simd => wide.sweep(simd, &mut pass, x, out)),
-            Storage::Sparse(rows) => dispatch!(level, simd => rows.sweep(simd, &mut pass, x, out)),
+            Storage::Tall(tall) => dispatch!(level, simd => tall.sweep(simd, pass, x, out)),
+            Storage::Wide(wide) => dispatch!(level, simd => wide.sweep(simd, pass, x, out)),
+            Storage::Sparse(rows) => dispatch!(level, simd => rows.sweep(simd, pass, x, out)),
         }
     }
 }

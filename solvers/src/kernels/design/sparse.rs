@@ -1,12 +1,13 @@
 //! Compressed rows.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use fearless_simd::{Simd, prelude::*};
 use sprs::CsMat;
 
 use super::{LANES, Pass, load};
-use crate::kernels::{axpy, dot, prefetch};
+use crate::kernels::{axpy, dot, norm, prefetch};
 
 /// Rows handled between the forward product and the transposed one. Several vectors of slopes can
 /// then be under way at once.
@@ -14,12 +15,12 @@ const TILE_ROWS: usize = 4 * LANES;
 
 #[derive(Clone, Debug)]
 pub(super) struct Sparse {
-    starts: Box<[usize]>,
-    indices: Box<[u32]>,
-    values: Box<[f64]>,
+    starts: Vec<usize>,
+    indices: Vec<u32>,
+    values: Vec<f64>,
     /// If not empty, it is subtracted from every row, which centres the columns without filling
     /// them in. The agents share it.
-    shift: Arc<[f64]>,
+    pub(super) shift: Arc<[f64]>,
 }
 
 impl Sparse {
@@ -36,30 +37,64 @@ impl Sparse {
         self.values.len()
     }
 
-    #[inline]
-    pub(super) fn prefetch(&self) {
-        prefetch(&*self.starts);
-        prefetch(&*self.indices);
-        prefetch(&*self.values);
+    /// (a − s)² is at most 2a² + 2s².
+    pub(super) fn squares_bound(&self) -> f64 {
+        2.0 * (norm(&self.values).powi(2) + self.starts.len() as f64 * norm(&self.shift).powi(2))
     }
 
+    /// Without any rows.
+    pub(super) fn empty(shift: Arc<[f64]>) -> Self {
+        Self { starts: vec![0], indices: Vec::new(), values: Vec::new(), shift }
+    }
+
+    pub(super) fn push(&mut self, row: impl Iterator<Item = (usize, f64)>) {
+        for (j, value) in row {
+            self.indices.push(j as u32);
+            self.values.push(value);
+        }
+        self.starts.push(self.values.len());
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self, rows: Range<usize>) {
+        let entries = self.starts[rows.start]..self.starts[rows.end];
+        prefetch(&self.indices[entries.clone()]);
+        prefetch(&self.values[entries]);
+    }
+
+    /// The stored entries of a row, which are before the shift.
     #[inline(always)]
-    fn row(&self, bounds: &[usize]) -> impl Iterator<Item = (usize, f64)> {
-        let (indices, values) = (&self.indices[bounds[0]..bounds[1]], &self.values[bounds[0]..]);
+    pub(super) fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
+        let entries = self.starts[row]..self.starts[row + 1];
+        let (indices, values) = (&self.indices[entries.clone()], &self.values[entries]);
         indices.iter().zip(values).map(|(&j, &value)| (j as usize, value))
     }
 
     pub(super) fn copy_row(&self, row: usize, out: &mut [f64]) {
         out.fill(0.0);
         out.iter_mut().zip(&*self.shift).for_each(|(out, shift)| *out = -shift);
-        self.row(&self.starts[row..]).for_each(|(j, value)| out[j] += value);
+        self.row(row).for_each(|(j, value)| out[j] += value);
+    }
+
+    /// The product of a stored row with x, in four sums that do not wait for each other.
+    #[inline(always)]
+    pub(super) fn dot(&self, row: usize, x: &[f64]) -> f64 {
+        let entries = self.starts[row]..self.starts[row + 1];
+        let (indices, values) = (&self.indices[entries.clone()], &self.values[entries]);
+        let ((indices, last), (values, rest)) = (indices.as_chunks::<4>(), values.as_chunks::<4>());
+        let mut sums = [0.0; 4];
+        for (indices, values) in indices.iter().zip(values) {
+            (0..4).for_each(|k| sums[k] += values[k] * x[indices[k] as usize]);
+        }
+        let whole = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+        last.iter().zip(rest).fold(whole, |sum, (&j, value)| sum + value * x[j as usize])
     }
 
     #[inline(always)]
     pub(super) fn sweep<S: Simd, P: Pass>(
         &self,
         simd: S,
-        pass: &mut P,
+        (pass, rows): (&mut P, Range<usize>),
         x: &[f64],
         out: &mut [f64],
     ) {
@@ -68,15 +103,14 @@ impl Sparse {
         }
         let shifted = !self.shift.is_empty();
         let offset = if P::FORWARD && shifted { dot(simd, &self.shift, x) } else { 0.0 };
-        let (rows, mut total) = (self.starts.len() - 1, 0.0);
-        for first in (0..rows).step_by(TILE_ROWS) {
-            let starts = &self.starts[first..=rows.min(first + TILE_ROWS)];
+        let mut total = 0.0;
+        for first in rows.clone().step_by(TILE_ROWS) {
+            let tile = first..rows.end.min(first + TILE_ROWS);
             let mut buffer = [[0.0; LANES]; TILE_ROWS / LANES];
-            let weights = &mut buffer[..(starts.len() - 1).div_ceil(LANES)];
+            let weights = &mut buffer[..tile.len().div_ceil(LANES)];
             if P::FORWARD {
-                for (margin, bounds) in weights.as_flattened_mut().iter_mut().zip(starts.windows(2))
-                {
-                    *margin = self.row(bounds).fold(-offset, |sum, (j, value)| sum + value * x[j]);
+                for (margin, row) in weights.as_flattened_mut().iter_mut().zip(tile.clone()) {
+                    *margin = self.dot(row, x) - offset;
                 }
             }
             for (k, weight) in weights.iter_mut().enumerate() {
@@ -85,9 +119,9 @@ impl Sparse {
                 *weight = vector[0].to_array();
             }
             if P::BACKWARD {
-                for (&weight, bounds) in weights.as_flattened().iter().zip(starts.windows(2)) {
+                for (&weight, row) in weights.as_flattened().iter().zip(tile) {
                     total += weight;
-                    self.row(bounds).for_each(|(j, value)| out[j] += weight * value);
+                    self.row(row).for_each(|(j, value)| out[j] += weight * value);
                 }
             }
         }

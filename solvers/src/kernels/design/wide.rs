@@ -1,11 +1,13 @@
 //! Many columns: the lanes hold different entries of a row.
 
 use std::array::from_fn;
+use std::ops::Range;
 
 use fearless_simd::{Simd, f64x8, prelude::*};
 
 use super::{LANES, Lanes, Pass, lane_sums, load};
 use crate::kernels::{prefetch::stream_beyond, sum_lanes};
+use crate::memory;
 
 /// Rows that go together, and so share each load of x and of the result.
 const GROUP: usize = 4;
@@ -18,7 +20,6 @@ const LONG_ROW: usize = 256;
 #[derive(Clone, Debug)]
 pub(super) struct Wide {
     pub(super) vectors: Vec<Lanes>,
-    rows: usize,
     /// The vectors of a row before its last.
     leading: usize,
 }
@@ -26,62 +27,83 @@ pub(super) struct Wide {
 impl Wide {
     pub(super) fn with_room(rows: usize, columns: usize) -> Self {
         let leading = (columns - 1) / LANES;
-        Self { vectors: Vec::with_capacity(rows * (leading + 1)), rows, leading }
+        Self { vectors: memory::with_room(rows * (leading + 1)), leading }
     }
 
     /// Adds the first `count` of the `rows` of a matrix.
     pub(super) fn append(&mut self, matrix: &[f64], rows: usize, count: usize) {
         let (columns, leading) = (matrix.len() / rows, self.leading);
-        for i in 0..count {
-            let entry = |j: usize| matrix[j * rows + i];
-            let vector = |k: usize| Lanes(from_fn(|lane| entry(k * LANES + lane)));
-            let last = |j: usize| if j < leading * LANES { 0.0 } else { entry(j) };
-            self.vectors.extend((0..leading).map(vector));
-            self.vectors.push(Lanes(from_fn(|lane| last(columns - LANES + lane))));
+        memory::extend(&mut self.vectors, count * (leading + 1), |place| {
+            let (i, first) = (place / (leading + 1), place % (leading + 1) * LANES);
+            let start = first.min(columns - LANES);
+            let entry = |j: usize| if j < first { 0.0 } else { matrix[j * rows + i] };
+            Lanes(from_fn(|lane| entry(start + lane)))
+        });
+    }
+
+    #[inline]
+    pub(super) fn vectors_of(&self, row: usize) -> &[Lanes] {
+        &self.vectors[row * (self.leading + 1)..][..self.leading + 1]
+    }
+
+    /// A row's entry in each of so many `columns`.
+    #[inline]
+    pub(super) fn row(&self, row: usize, columns: usize) -> impl Fn(usize) -> f64 {
+        let (vectors, leading) = (self.vectors_of(row), self.leading);
+        move |column| {
+            let k = column / LANES;
+            vectors[k].0[if k < leading { column % LANES } else { column + LANES - columns }]
         }
     }
 
-    pub(super) fn entry(&self, row: usize, column: usize, columns: usize) -> f64 {
-        let k = column / LANES;
-        let lane = if k < self.leading { column % LANES } else { column + LANES - columns };
-        self.vectors[row * (self.leading + 1) + k].0[lane]
+    /// Overwrites `out` with `factor` times a row.
+    #[inline]
+    pub(super) fn copy_row(&self, row: usize, factor: f64, out: &mut [f64]) {
+        let (vectors, last) = (self.vectors_of(row), out.len() - LANES);
+        out[last..].copy_from_slice(&vectors[self.leading].0.map(|entry| factor * entry));
+        for (out, entries) in out.as_chunks_mut().0.iter_mut().zip(&vectors[..self.leading]) {
+            *out = entries.0.map(|entry| factor * entry);
+        }
     }
 
-    /// a'x, for the first row a.
+    /// a'x, for one `row` a.
     #[inline(always)]
-    pub(super) fn first_margin<S: Simd>(&self, simd: S, x: &[f64]) -> f64 {
-        let [products] = self.forward(simd, 0, x);
+    pub(super) fn margin<S: Simd>(&self, simd: S, row: usize, x: &[f64]) -> f64 {
+        let [products] = self.forward(simd, row, x);
         sum_lanes(products)
     }
 
-    /// out += `factor` a, for the first row a.
+    /// out += `factor` a, for one `row` a.
     #[inline(always)]
-    pub(super) fn add_first<S: Simd>(&self, simd: S, factor: f64, out: &mut [f64]) {
+    pub(super) fn add_row<S: Simd>(&self, simd: S, row: usize, factor: f64, out: &mut [f64]) {
+        let vectors = self.vectors_of(row);
         let (whole, rest) = out.as_chunks_mut::<LANES>();
-        for (out, entries) in whole.iter_mut().zip(&self.vectors) {
+        for (out, entries) in whole.iter_mut().zip(vectors) {
             *out = load(simd, &entries.0).mul_add(factor, load(simd, out)).to_array();
         }
         // A vector that overlapped the last store would have to wait for it.
-        let entries = &self.vectors[self.leading].0[LANES - rest.len()..];
+        let entries = &vectors[self.leading].0[LANES - rest.len()..];
         rest.iter_mut().zip(entries).for_each(|(out, entry)| *out += factor * entry);
     }
 
-    /// See [`Design::step_along_row`](super::Design::step_along_row).
+    /// See [`Row::step_along`](super::Row::step_along).
     #[inline(always)]
-    pub(super) fn step_along_first<S: Simd>(
+    pub(super) fn step_along<S: Simd>(
         &self,
         simd: S,
+        row: usize,
         [keep, drift, along, change]: [f64; 4],
         z: &mut [f64],
         total: &mut [f64],
     ) {
+        let vectors = self.vectors_of(row);
         let ((z, z_rest), (total, total_rest)) = (z.as_chunks_mut(), total.as_chunks_mut());
-        for ((z, total), entries) in z.iter_mut().zip(total).zip(&self.vectors) {
+        for ((z, total), entries) in z.iter_mut().zip(total).zip(vectors) {
             let (entries, old) = (load(simd, &entries.0), load(simd, total));
             *z = entries.mul_add(along, old.mul_add(drift, load(simd, z) * keep)).to_array();
             *total = entries.mul_add(change, old).to_array();
         }
-        let entries = &self.vectors[self.leading].0[LANES - z_rest.len()..];
+        let entries = &vectors[self.leading].0[LANES - z_rest.len()..];
         for ((z, total), entry) in z_rest.iter_mut().zip(total_rest).zip(entries) {
             *z = keep * *z + drift * *total + along * entry;
             *total += change * entry;
@@ -92,7 +114,7 @@ impl Wide {
     pub(super) fn sweep<S: Simd, P: Pass>(
         &self,
         simd: S,
-        pass: &mut P,
+        (pass, rows): (&mut P, Range<usize>),
         x: &[f64],
         out: &mut [f64],
     ) {
@@ -102,8 +124,8 @@ impl Wide {
         let zero = f64x8::splat(simd, 0.0);
         let halves = P::FORWARD && P::BACKWARD && self.leading * LANES >= LONG_ROW;
         let (block, mut last) = (if halves { GROUP } else { LANES }, zero);
-        for first in (0..self.rows).step_by(block) {
-            let (end, mut margins) = (self.rows.min(first + block), zero);
+        for first in rows.clone().step_by(block) {
+            let (end, mut margins) = (rows.end.min(first + block), zero);
             let grouped = end - (end - first) % GROUP;
             if P::FORWARD {
                 let mut products = [zero; LANES];

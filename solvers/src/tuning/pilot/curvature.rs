@@ -1,9 +1,11 @@
 //! Each agent's extreme curvatures at a point, by power iteration on differences of gradients.
 
 use nalgebra::DVector;
+use rayon::prelude::*;
 
-use crate::kernels::norm;
-use crate::problem::{Loss, Problem};
+use crate::exchange::pieces;
+use crate::kernels::{entrywise, norm, scale};
+use crate::problem::{Loss, Problem, worthwhile_threads};
 use crate::random::normal_start;
 
 pub(super) const POWER_STEPS: usize = 15;
@@ -68,8 +70,8 @@ impl Loss for Curvature {
     }
 }
 
-/// Every agent's curvature at `point`, with a margin but within its bounds.
-pub(super) fn measure(problem: &Problem, point: &[f64]) -> Vec<Curvature> {
+/// The curvature at `point` of the agents that are a `stride` apart, with a margin but within their bounds.
+pub(super) fn measure(problem: &Problem, point: &[f64], stride: usize) -> Vec<Curvature> {
     let (start, reach) = (first_direction(point), 1e-6 * norm(point));
     // A NaN gives the bound.
     let within = |value: f64, bound: f64| (MARGIN * value).min(bound).max(LEAST_SHARE * bound);
@@ -81,7 +83,14 @@ pub(super) fn measure(problem: &Problem, point: &[f64]) -> Vec<Curvature> {
             (within(largest, bound.largest), within(concavity, bound.concavity));
         Curvature { largest, concavity }
     };
-    (0..problem.agents()).map(of_agent).collect()
+    // On several ranks each gradient is collective, so they must come in order.
+    match problem.ranks().is_alone()
+        && problem.joint.is_none()
+        && worthwhile_threads(problem, 0) > 1
+    {
+        true => (0..problem.agents()).into_par_iter().step_by(stride).map(of_agent).collect(),
+        false => (0..problem.agents()).step_by(stride).map(of_agent).collect(),
+    }
 }
 
 /// One agent's largest absolute curvature at `point`, for a loss that has no bounds.
@@ -101,22 +110,22 @@ fn spectral_radius(
     (point, reach): (&[f64], f64),
     start: &DVector<f64>,
 ) -> impl Fn(f64) -> f64 {
-    let gradient = move |x: &DVector<f64>| {
-        let mut out = x.clone();
-        problem.local_gradient(agent, x.as_slice(), out.as_mut_slice());
-        out
-    };
-    let x = DVector::from_column_slice(point);
-    let at_point = gradient(&x);
+    let mut at_point = point.to_vec();
+    problem.local_gradient(agent, point, &mut at_point);
     move |shift| {
-        let (mut direction, mut size) = (start.clone(), 0.0);
+        let (mut room, mut size) = (start.as_slice().repeat(3), 0.0);
+        let [direction, near, there] = pieces(&mut room, [point.len(); 3]);
         for _ in 0..POWER_STEPS {
-            direction =
-                (gradient(&(&x + &direction * reach)) - &at_point) / reach - direction * shift;
-            size = direction.normalize_mut();
+            entrywise([near], [point, direction], move |_, [x, along]| [x + along * reach]);
+            problem.local_gradient(agent, near, there);
+            entrywise([direction], [there, &at_point], move |[along], [there, here]| {
+                [(there - here) / reach - along * shift]
+            });
+            size = norm(direction);
             if size == 0.0 {
                 break;
             }
+            scale(size.recip(), direction);
         }
         size
     }

@@ -19,6 +19,9 @@ const WORK: usize = 2_000_000_000;
 /// Where the shortest trial costs more than that, the curvature must fall by this factor to repay it.
 const WORTHWHILE_GAIN: f64 = 4.0;
 
+/// Of many more agents, about this many first show whether it does.
+const SAMPLE: usize = 10_000;
+
 /// How many models lead from the measured constants toward the global ones.
 pub(super) const MODELS: usize = 4;
 
@@ -88,20 +91,27 @@ impl Pilot {
             if convex { vec![0.0; start.len()] } else { start.into() },
         )?;
         let bounds: Vec<_> = (0..problem.agents()).map(|i| Curvature::bound(problem, i)).collect();
-        let mut measured = curvature::measure(problem, &found.point);
         let affordable_passes = affordable_passes(problem) as u64;
-        let [local, global] =
-            [&measured, &bounds].map(|all| all.iter().map(|each| each.largest).sum::<f64>());
-        if affordable_passes < 2 * FIRST_WINDOW * CHECK_INTERVAL && WORTHWHILE_GAIN * local > global
-        {
-            measured.clone_from(&bounds);
-        }
-        let powers =
-            |bound: &Curvature| curvature::POWER_STEPS << usize::from(bound.concavity > 0.0);
         let mut cost = Cost::default();
-        for (bound, &rows) in bounds.iter().zip(&problem.rows) {
-            cost.evaluate((found.passes + 1 + powers(bound)) as u64, rows);
-        }
+        problem.rows.iter().for_each(|&rows| cost.evaluate(found.passes as u64, rows));
+        let is_cheap = affordable_passes >= 2 * FIRST_WINDOW * CHECK_INTERVAL;
+        let mut worthwhile = |stride: usize| {
+            let (measured, mut global) = (curvature::measure(problem, &found.point, stride), 0.0);
+            for (bound, &rows) in bounds.iter().zip(&problem.rows).step_by(stride) {
+                cost.evaluate(
+                    1 + (curvature::POWER_STEPS << usize::from(bound.concavity > 0.0)) as u64,
+                    rows,
+                );
+                global += bound.largest;
+            }
+            let local: f64 = measured.iter().map(|each| each.largest).sum();
+            (is_cheap || WORTHWHILE_GAIN * local <= global).then_some(measured)
+        };
+        // An odd stride does not keep to one of two kinds of agent that alternate.
+        let stride = (problem.agents() / SAMPLE) | 1;
+        let is_promising = stride == 1 || worthwhile(stride).is_some();
+        let measured =
+            is_promising.then(|| worthwhile(1)).flatten().unwrap_or_else(|| bounds.clone());
         Some(Self {
             cost,
             agents: measured.into_iter().zip(bounds).map(<[_; 2]>::from).collect(),
@@ -123,15 +133,17 @@ impl Pilot {
 
     /// Stand-ins for the problem, to tune on and not to solve, from the boldest to the most cautious.
     pub fn models(&self) -> impl Iterator<Item = Problem> {
+        (0..MODELS).filter_map(|index| self.model(index))
+    }
+
+    pub(super) fn model(&self, index: usize) -> Option<Problem> {
         let count = if self.is_bold() { MODELS } else { usize::from(self.is_convex()) };
-        (0..count).filter_map(|index| {
-            // The ridge tells the rules the least curvature, and is taken out of the losses.
-            let ridge = self.flattest / self.agents.len() as f64;
-            let losses = self.agents.iter().map(|&[measured, bound]| {
-                measured.toward(bound, index as f64 / MODELS as f64).without(ridge)
-            });
-            Some(Problem::new(losses).ok()?.with_penalty(L2::new(self.flattest).ok()?))
-        })
+        // The ridge tells the rules the least curvature, and is taken out of the losses.
+        let ridge = (index < count).then_some(self.flattest / self.agents.len() as f64)?;
+        let losses = self.agents.iter().map(|&[measured, bound]| {
+            measured.toward(bound, index as f64 / MODELS as f64).without(ridge)
+        });
+        Some(Problem::new(losses).ok()?.with_penalty(L2::new(self.flattest).ok()?))
     }
 
     /// Steps `solver`, which was tuned on a model, until it is close to a point about as good as the

@@ -1,8 +1,11 @@
 //! Refuses work that memory cannot hold, where a failed allocation would abort the process.
 
+mod large;
+
 use std::fmt::Display;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+pub(crate) use self::large::{each_chunk, extend, is_large, with_room, zeros};
 use crate::Error;
 use crate::ranks::Ranks;
 

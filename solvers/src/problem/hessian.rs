@@ -1,0 +1,157 @@
+//! The Hessian of a convex fit to a table, from its rows.
+
+use std::borrow::Cow;
+
+use nalgebra::DMatrix;
+
+use super::{LinearModel, Problem, RowLoss, TURN_WORK};
+use crate::kernels::{Design, Weights, scale};
+
+/// Up to this order, factorising a matrix takes about a millisecond.
+const SMALL_ORDER: usize = 256;
+const LARGEST_ORDER: usize = 1024;
+
+/// A row that has a slope gets at least this share of it as curvature, so that Newton's step exists.
+const LEAST_CURVATURE: f64 = 1e-6;
+
+/// Some columns of the Hessian Σ A'DA + diag(ridges) at a point, and the same rows. Its methods are
+/// collective.
+pub(crate) struct TableHessian<'a> {
+    problem: &'a Problem,
+    columns: Vec<usize>,
+    /// For each agent of this rank, its D without the model's weight, unless that is the identity.
+    weights: Vec<Option<Weights>>,
+    ridges: Vec<f64>,
+}
+
+impl RowLoss {
+    /// The second derivative in the margin, if the loss is convex.
+    fn convex_curvature(self, margin: f64, y: f64) -> Option<f64> {
+        let (curvature, slope) = match self {
+            Self::LeastSquares => (1.0, 0.0),
+            Self::Logistic => {
+                let small = (-margin.abs()).exp();
+                (small / (1.0 + small).powi(2), f64::from(y * margin < 0.0))
+            }
+            Self::Huber => (f64::from((margin - y).abs() <= 1.0), 1.0),
+            Self::SquaredHinge => (2.0 * f64::from(y * margin < 1.0), 0.0),
+            _ => return None,
+        };
+        Some(curvature.max(LEAST_CURVATURE * slope))
+    }
+}
+
+impl Problem {
+    fn hosted_models(&self) -> impl Iterator<Item = Option<&LinearModel>> {
+        self.losses[self.ranks.block(self.agents())].iter().map(|loss| loss.as_linear_model())
+    }
+
+    /// The w_j for which all smooth penalties together are Σ w_j x_j²/2, if there are such.
+    fn ridges(&self) -> Option<Vec<f64>> {
+        let mut ridges = vec![0.0; self.dimension()];
+        for penalty in self.own_penalties.iter().chain([&self.common_penalty]).flatten() {
+            let (common, each) = (penalty.ridge_weight(), penalty.ridge_weights());
+            for (j, ridge) in ridges[..self.penalised].iter_mut().enumerate() {
+                *ridge += common.or_else(|| Some(each?[j]))?;
+            }
+        }
+        Some(ridges)
+    }
+
+    /// These ascending `columns` of the Hessian at x, if every loss is a convex linear model and every
+    /// smooth penalty a ridge.
+    pub(crate) fn table_hessian(&self, x: &[f64], columns: Vec<usize>) -> Option<TableHessian<'_>> {
+        let is_convex = |model: &LinearModel| model.loss.convex_curvature(0.0, 1.0).is_some();
+        let [is_other] =
+            self.ranks.any([!self.hosted_models().all(|it| it.is_some_and(is_convex))]);
+        let ridges = self.ridges().filter(|_| !is_other)?;
+        let weights = self.hosted_models().flatten().map(|LinearModel { loss, design, .. }| {
+            let bend = |margins: &mut [f64], targets: &[f64]| {
+                for (margin, &y) in margins.iter_mut().zip(targets) {
+                    *margin = loss.convex_curvature(*margin, y).unwrap_or(0.0);
+                }
+            };
+            (*loss != RowLoss::LeastSquares).then(|| Weights::new(&design.map_margins(x, &bend)))
+        });
+        let ridges = columns.iter().map(|&j| ridges[j]).collect();
+        Some(TableHessian { problem: self, weights: weights.collect(), ridges, columns })
+    }
+}
+
+impl<'a> TableHessian<'a> {
+    /// Whether forming and factorising it should cost less than solving by products.
+    pub(crate) fn is_small(&self) -> bool {
+        let (problem, order) = (self.problem, self.columns.len());
+        let is_sparse = problem.hosted_models().flatten().any(|model| model.design.is_sparse());
+        let rows = problem.rows.iter().sum::<u64>() as usize;
+        let is_tall = problem.ranks.any([is_sparse]) == [false] && order * order <= 100 * rows;
+        // Each agent forms a whole matrix, however few its rows.
+        let has_few_agents = problem.agents() * order * order
+            <= 50 * (problem.work() + TURN_WORK * problem.agents()) + 10_000_000;
+        order <= if is_tall { LARGEST_ORDER } else { SMALL_ORDER } && has_few_agents
+    }
+
+    /// Whether a ridge keeps it positive definite, apart from an intercept.
+    pub(crate) fn has_ridges(&self) -> bool {
+        self.columns
+            .iter()
+            .zip(&self.ridges)
+            .all(|(&j, &ridge)| ridge > 0.0 || j >= self.problem.penalised)
+    }
+
+    /// The sum of each agent's weight times its `term`, which takes its place on this rank and its model.
+    fn sum(
+        &self,
+        length: usize,
+        term: &(dyn Fn(usize, &LinearModel) -> Vec<f64> + Sync),
+    ) -> Vec<f64> {
+        let first = self.problem.ranks.block(self.problem.agents()).start;
+        self.problem.sum_over_agents(length, |agent, out| {
+            if let Some(model) = self.problem.losses[agent].as_linear_model() {
+                out.copy_from_slice(&term(agent - first, model));
+                scale(model.weight, out);
+            }
+        })
+    }
+
+    pub(crate) fn matrix(&self) -> DMatrix<f64> {
+        let order = self.columns.len();
+        let entries = self.sum(order * order, &|place, model| {
+            model.gram(&self.columns, self.weights[place].as_ref()).data.into()
+        });
+        let mut matrix = DMatrix::from_vec(order, order, entries);
+        (0..order).for_each(|j| matrix[(j, j)] += self.ridges[j]);
+        matrix
+    }
+
+    pub(crate) fn diagonal(&self) -> Vec<f64> {
+        let squares = self.sum(self.problem.dimension(), &|place, model| {
+            model.squares(self.weights[place].as_ref())
+        });
+        self.columns.iter().zip(&self.ridges).map(|(&j, ridge)| squares[j] + ridge).collect()
+    }
+
+    /// Its product with a vector. If it has few of the columns, it copies those.
+    pub(crate) fn into_product(mut self) -> impl Fn(&[f64]) -> Vec<f64> + 'a {
+        let (dimension, models) =
+            (self.problem.dimension(), self.problem.hosted_models().flatten());
+        let copies = 3 * self.columns.len() < 2 * dimension;
+        let parts = models.zip(std::mem::take(&mut self.weights)).map(|(model, weights)| {
+            let design: Cow<'a, Design> = match copies {
+                true => Cow::Owned(model.design.restricted(&self.columns)),
+                false => Cow::Borrowed(&model.design),
+            };
+            (design, weights.unwrap_or_else(|| model.ones()))
+        });
+        let parts: Vec<_> = parts.collect();
+        move |v| {
+            let place = |k: usize| if copies { k } else { self.columns[k] };
+            let mut whole = vec![0.0; if copies { v.len() } else { dimension }];
+            (0..v.len()).for_each(|k| whole[place(k)] = v[k]);
+            let product = self.sum(whole.len(), &|place, _| {
+                parts[place].0.weighted_product(&parts[place].1, &whole)
+            });
+            (0..v.len()).map(|k| product[place(k)] + self.ridges[k] * v[k]).collect()
+        }
+    }
+}
