@@ -49,7 +49,10 @@ def recursion(name: str, mix: Map, gradient: Map, step: Any) -> tuple[Map, Map]:
 
     if name in ("diging", "aug-dgm"):
         return (lambda x: (x, *[gradient(x)] * 2)), tracking
-    return nids_start if name == "nids" else lambda x: (x, x), extra if name == "extra" else diffusion
+    return nids_start if name == "nids" else lambda x: (
+        x,
+        x,
+    ), extra if name == "extra" else diffusion
 
 
 class Comparison:

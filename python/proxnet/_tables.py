@@ -113,8 +113,8 @@ def _table(features: Any, targets: Any, labels: list[str]) -> _native.Table:
         values = np.require(floats(matrix.data, "`X`"), requirements=["C", "A"])
         compressed = [matrix.indptr.astype(np.uintp), matrix.indices.astype(np.uintp)]
     else:
-        order = "F" if features.flags.f_contiguous else "C"
-        values, compressed = np.require(features, requirements=[order, "A"]), None
+        is_whole = features.flags.forc and features.flags.aligned
+        values, compressed = features if is_whole else features.copy(), None
     column = np.require(_targets(targets, labels), requirements=["C", "A"])
     if targets is not None and len(column) != features.shape[0]:
         raise InputError(f"`X` has {features.shape[0]} rows, but `y` has {len(column)}")

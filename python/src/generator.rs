@@ -202,7 +202,7 @@ impl Net {
     fn degrees(&self) -> PyResult<Vec<usize>> {
         let iteration = locked(&self.ensemble).iteration();
         self.lent(|on| {
-            let mixing = on.network.mixing(iteration).to_csr();
+            let mixing = on.network.mixing(iteration);
             let rows = mixing.outer_iterator().enumerate();
             Ok(rows
                 .map(|(own, row)| row.indices().iter().filter(|&&it| it != own).count())

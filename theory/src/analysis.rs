@@ -45,7 +45,7 @@ pub trait Analysis<K: Serialize, M>: Send + Sync {
     /// Fills in the absent keys that a theorem restricts, or gives [`Error::NoSafeTuning`].
     fn make_safe(&self, run: &mut Untuned<K, M>) -> Result<(), Error> {
         let keys = serde_json::json!(run.keys);
-        let is_open = run.algorithm.info.main.is_some_and(|main| keys[main.name].is_null());
+        let is_open = run.algorithm.info.main.is_none_or(|main| keys[main.name].is_null());
         if is_open { Err(Error::NoSafeTuning(self.excuse().into())) } else { Ok(()) }
     }
 

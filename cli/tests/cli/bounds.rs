@@ -38,7 +38,8 @@ fn with_no_algorithm_every_range_is_given_and_safe_tuning_lies_inside_it() {
     let result = run("bounds s.toml --json", "[network]\nagents = 3").json(0);
     let ranges = result["algorithms"].as_array().expect("ranges");
     let names: Vec<_> = ranges.iter().filter_map(|range| range["algorithm"].as_str()).collect();
-    assert_eq!(names, constant_algorithms());
+    // `newton` has no parameter.
+    assert_eq!([&names[..], &["newton"]].concat(), constant_algorithms());
     for (name, range) in names.into_iter().zip(ranges) {
         let bolder =
             |a: &Value, b: &Value| (numbers(a) > numbers(b)) == (range["works"] == "below");

@@ -136,6 +136,47 @@ fn tuning_gives_each_the_same_runs_and_work_and_keeps_what_is_fixed() {
 }
 
 #[test]
+fn a_value_that_cannot_be_the_best_is_stopped_and_the_excess_is_over_the_minimum() {
+    let data = root().join("data/wdbc.csv");
+    let spec = format!(
+        "[problem]\nloss = 'logistic'\ndata = '{}'\nstandardize = true\n\
+        penalty = {{ kind = 'l2', weight = 0.3 }}\n[network]\nagents = 4",
+        data.display()
+    );
+    let folder = folder_with(&[("s.toml", &spec)]);
+    let run = |options: &str| {
+        proxnet_in(
+            folder.path(),
+            &format!("compare s.toml --algorithms extra --out o --json {options}"),
+        )
+        .json(0)
+    };
+    let tuned = run("--tune 8");
+    let candidates = list(&tuned["tuning"]["algorithms"][0]["candidates"]);
+    let mut best = f64::INFINITY;
+    for candidate in candidates {
+        // Three draws share the work of the best, and a run may pass it by an iteration.
+        assert!(numbers(&candidate["spent"])[0] <= 3.0 * best + 40.0, "{candidate} after {best}");
+        if candidate["result"] == "reached" {
+            best = best.min(numbers(&candidate["work"])[0]);
+        }
+    }
+    assert!(best.is_finite() && candidates.iter().any(|it| it["result"] == "overtaken"));
+    assert_close(&tuned["runs"][0]["optimum"], &tuned["runs"][0]["objective"], 1e-13);
+
+    // The best run of a short comparison is still far from the minimum, and its curve says so.
+    let short = &run("--iterations 3 --tolerance 0")["runs"][0];
+    let curve = read(folder.path().join("o/index/excess-rounds.csv"));
+    let excess = numbers(&short["objective"])[0] - numbers(&short["optimum"])[0];
+    let last =
+        curve.lines().last().expect("a point").split(',').filter_map(|it| it.parse::<f64>().ok());
+    assert!(
+        excess > 1e-3 && last.into_iter().any(|it| (it / excess - 1.0).abs() < 1e-4),
+        "{excess}: {curve}"
+    );
+}
+
+#[test]
 fn every_algorithm_is_tuned_from_its_automatic_value() {
     let names = algorithms();
     let folder = spec("", "iterations = 30\ntolerance = 0");
@@ -143,7 +184,9 @@ fn every_algorithm_is_tuned_from_its_automatic_value() {
         |tune: &str| compare(&folder, &format!("--algorithms {} {tune}", names.join(","))).json(0);
     let (untuned, once, twice) = (run(""), run("--tune 1"), run("--tune 2"));
     assert_eq!(field(&once["runs"], "solution"), field(&untuned["runs"], "solution"));
-    for search in list(&twice["tuning"]["algorithms"]) {
+    let (newton, searches) = list(&twice["tuning"]["algorithms"]).split_last().expect("some");
+    assert_eq!(newton, &json!({ "label": "newton", "not_tuned": "it has no parameter" }));
+    for search in searches {
         let gaps: Vec<_> =
             list(&search["candidates"]).iter().filter(|run| run["spent"] != 0).collect();
         assert!(gaps.len() == 2 && gaps[0]["gap"] != gaps[1]["gap"], "{search}");

@@ -99,8 +99,20 @@ fn the_reason_for_a_choice_is_true_of_the_problem() {
     let partial = "partial_consensus = { slack = 0.1 }";
     for (agents, problem, own, network, reason) in [
         (1, "", &own_l1[..], "", "newton: there is one agent, and the problem is convex"),
-        (1, "penalty = { kind = 'smooth-l0', weight = 0.1 }", "", "", "extra: the problem is smooth, and with one agent"),
-        (1, "constraint = { kind = 'ball', radius = 1 }", "", "", "proximal-gradient: there is one agent"),
+        (
+            1,
+            "penalty = { kind = 'smooth-l0', weight = 0.1 }",
+            "",
+            "",
+            "extra: the problem is smooth, and with one agent",
+        ),
+        (
+            1,
+            "constraint = { kind = 'ball', radius = 1 }",
+            "",
+            "",
+            "proximal-gradient: there is one agent",
+        ),
         (3, "", "", "", "prox-gpda: the problem is smooth"),
         (3, l1, "", "", "sonata: all agents share a nonsmooth"),
         (3, "", &own_l1, "", "pprox-pda: it takes nonsmooth terms"),

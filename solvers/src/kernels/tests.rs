@@ -172,8 +172,8 @@ proptest! {
         for (design, matrix) in [
             (Design::dense(&matrix, &targets), &matrix),
             (Design::consuming(matrix.clone(), &targets), &matrix),
-            (Design::sparse(&sparse.to_csr(), [].into(), &targets), &matrix),
-            (Design::sparse(&sparse.to_csr(), shift.as_slice().into(), &targets), &shifted),
+            (Design::sparse(sparse.to_csr(), [].into(), &targets), &matrix),
+            (Design::sparse(sparse.to_csr(), shift.as_slice().into(), &targets), &shifted),
         ] {
             let margins = matrix * &x;
             prop_assert!((DVector::from(design.margins(x.as_slice())) - &margins).amax() <= allowed);
@@ -318,7 +318,7 @@ proptest! {
             let sparse = sprs::CsMat::new((1, columns), vec![0, columns], (0..columns).collect(), row.as_slice().into());
             match kind {
                 0 => Design::dense(&row, &[1.0]),
-                _ => Design::sparse(&sparse, shift.as_slice()[..columns * (kind - 1)].into(), &[-1.0]),
+                _ => Design::sparse(sparse, shift.as_slice()[..columns * (kind - 1)].into(), &[-1.0]),
             }
         }).collect();
         let stack = Design::stacked(&Vec::from_iter(&designs));

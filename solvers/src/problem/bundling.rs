@@ -2,11 +2,16 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::{Loss, Problem, RowLoss};
 use crate::kernels::Bundle;
 
 /// With fewer agents, too many lanes would be empty.
 const MANY_AGENTS: usize = 32;
+
+/// So many are bundled on several threads.
+const SHARED_AGENTS: usize = 10_000;
 
 /// The row loss, if a bundle takes the rows.
 pub(super) fn bundled_kind(loss: &impl Loss) -> Option<RowLoss> {
@@ -27,6 +32,11 @@ impl Problem {
             let designs: Vec<_> = models().map(|model| (&model.design, model.weight)).collect();
             Some(Bundle::new(models().next()?.loss, &designs))
         };
-        self.losses[agents].chunks(Bundle::AGENTS).filter_map(bundle).collect()
+        match agents.len() {
+            ..SHARED_AGENTS => {
+                self.losses[agents].chunks(Bundle::AGENTS).filter_map(bundle).collect()
+            }
+            _ => self.losses[agents].par_chunks(Bundle::AGENTS).filter_map(bundle).collect(),
+        }
     }
 }

@@ -128,7 +128,9 @@ impl Dataset {
     pub(super) fn design(&self) -> Design {
         match &self.features {
             Features::Dense(matrix) => Design::dense(matrix, &self.targets),
-            Features::Sparse(matrix) => Design::sparse(matrix, self.shift.clone(), &self.targets),
+            Features::Sparse(matrix) => {
+                Design::sparse(matrix.clone(), self.shift.clone(), &self.targets)
+            }
         }
     }
 
@@ -138,6 +140,7 @@ impl Dataset {
             Features::Dense(matrix) if !is_alone || matrix.len() > 1 << 24 => {
                 Design::consuming(matrix, &self.targets)
             }
+            Features::Sparse(matrix) => Design::sparse(matrix, self.shift, &self.targets),
             _ => self.design(),
         }
     }
@@ -170,8 +173,21 @@ impl Dataset {
                 }
             }
             Features::Sparse(matrix) => {
-                for (&j, &value) in matrix.indices().iter().zip(matrix.data()) {
-                    totals.get_mut(j).into_iter().for_each(|total| add(total, j, &[value]));
+                // Each thread reads all the entries, and takes those of its own columns.
+                let add = |first: usize, totals: &mut [T]| {
+                    for (&j, &value) in matrix.indices().iter().zip(matrix.data()) {
+                        if let Some(total) = totals.get_mut(j.wrapping_sub(first)) {
+                            add(total, j, &[value]);
+                        }
+                    }
+                };
+                let width = totals.len().div_ceil(rayon::current_num_threads().min(4)).max(1);
+                match memory::is_large::<f64>(matrix.nnz()) {
+                    true => totals
+                        .par_chunks_mut(width)
+                        .enumerate()
+                        .for_each(|(k, it)| add(k * width, it)),
+                    false => add(0, totals),
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 use rayon::prelude::*;
-use sprs::CsMat;
+use sprs::{CsMat, CsVecView};
 
 use crate::{Error, memory};
 
@@ -92,16 +92,12 @@ impl Features {
                 });
                 Self::Dense(DMatrix::from_vec(rows.len(), matrix.ncols(), values))
             }
-            Self::Sparse(matrix) if rows.iter().copied().eq(0..matrix.rows()) => {
-                Self::Sparse(matrix.to_csr())
-            }
             Self::Sparse(matrix) if matrix.is_csc() => Self::Sparse(matrix.to_csr()).select(rows),
-            Self::Sparse(matrix) => {
-                let views = rows.iter().filter_map(|&row| matrix.outer_view(row));
-                Self::Sparse(
-                    views.fold(CsMat::empty(sprs::CSR, matrix.cols()), CsMat::append_outer_csvec),
-                )
-            }
+            Self::Sparse(matrix) => Self::Sparse(compressed(
+                rows.iter().filter_map(|&row| matrix.outer_view(row)),
+                matrix.cols(),
+                None,
+            )),
         }
     }
 
@@ -141,16 +137,28 @@ impl Features {
                 Self::Dense(DMatrix::from_vec(rows, columns + 1, values))
             }
             Self::Sparse(matrix) => {
-                let length = matrix.nnz() + rows;
-                let (mut starts, mut indices, mut values) =
-                    (vec![0], memory::with_room(length), memory::with_room(length));
-                for row in matrix.outer_iterator() {
-                    indices.extend(row.indices().iter().chain([&columns]));
-                    values.extend(row.data().iter().chain(&[1.0]));
-                    starts.push(values.len());
-                }
-                Self::Sparse(CsMat::new((rows, columns + 1), starts, indices, values))
+                Self::Sparse(compressed(matrix.outer_iterator(), columns, Some(1.0)))
             }
         }
     }
+}
+
+/// These `rows` of so many `columns`, and one more column if there is a `last` entry for it.
+fn compressed<'a>(
+    rows: impl Iterator<Item = CsVecView<'a, f64>>,
+    columns: usize,
+    last: Option<f64>,
+) -> CsMat<f64> {
+    let rows: Vec<_> = rows.collect();
+    let length = rows.iter().map(|row| row.nnz() + usize::from(last.is_some())).sum();
+    let (mut starts, mut indices, mut values) =
+        (vec![0], memory::with_room(length), memory::with_room(length));
+    for row in rows {
+        indices.extend_from_slice(row.indices());
+        values.extend_from_slice(row.data());
+        indices.extend(last.map(|_| columns));
+        values.extend(last);
+        starts.push(values.len());
+    }
+    CsMat::new((starts.len() - 1, columns + usize::from(last.is_some())), starts, indices, values)
 }

@@ -1,6 +1,8 @@
 //! A symmetric eigensolver for the Fantope projection. Unlike nalgebra's it works in buffers of its
 //! own, and pays only for the eigenvectors that are used, which are few.
 
+use fearless_simd::{Level, dispatch};
+
 use crate::kernels::norm;
 
 /// QL takes about two sweeps for an eigenvalue; this many mean that it has failed.
@@ -18,6 +20,7 @@ pub(super) struct SymmetricEigen {
     rotations: Vec<(usize, f64, f64)>,
 }
 
+#[inline(always)]
 fn add_multiple(factor: f64, x: &[f64], y: &mut [f64]) {
     y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
 }
@@ -46,13 +49,14 @@ impl SymmetricEigen {
         // In units of the largest entry no square overflows, and what underflows is negligible.
         let unit = matrix.iter().fold(f64::MIN_POSITIVE, |most, entry| most.max(entry.abs()));
         matrix.iter_mut().for_each(|entry| *entry *= unit.recip());
-        self.tridiagonalise(matrix);
+        dispatch!(Level::new(), _simd => self.tridiagonalise(matrix));
         let converged = self.diagonalise();
         self.values.iter_mut().for_each(|value| *value *= unit);
         converged && self.values.iter().all(|value| value.is_finite())
     }
 
     /// Leaves below the diagonal of column k the u of the k-th reflection I − uu'.
+    #[inline(always)]
     fn tridiagonalise(&mut self, matrix: &mut [f64]) {
         let order = self.values.len();
         for k in 0..order {

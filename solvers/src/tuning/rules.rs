@@ -76,8 +76,9 @@ pub(crate) fn least_scale(
 pub(crate) fn gradient_penalty(problem: &Problem, network: &Network) -> Result<f64, Error> {
     let degrees = network.edge_graph()?.degrees().iter().take(problem.agents()).enumerate();
     let enough = degrees.map(|(i, &d)| problem.local_lipschitz(i) / d as f64).fold(0.0, f64::max);
-    let laplacian = network.edge_graph()?.laplacian();
-    let convex = 1.1 * least_scale(problem, &laplacian, -1.5, |d| 2.5 * d).unwrap_or(enough);
+    let small = Some(network.edge_graph()?).filter(|graph| graph.nodes() <= DENSE_AGENTS);
+    let exact = small.and_then(|graph| least_scale(problem, &graph.laplacian(), -1.5, |d| 2.5 * d));
+    let convex = 1.1 * exact.unwrap_or(enough);
     Ok(or_unit(convex.max(penalty_against_concavity(problem, network)?)))
 }
 

@@ -22,7 +22,7 @@ pub use self::summary::Compared;
 use self::trials::Measured;
 use self::tuning::{Budget, Tuned};
 use crate::error::{At, Error};
-use crate::files::{IfBusy, Lock};
+use crate::files::IfBusy;
 use crate::spec::{CompareSpec, Setup};
 use crate::{Kept, Study};
 
@@ -112,11 +112,7 @@ impl Study<'_> {
             options,
             in_files.map(|it| it.resolved_comparison(&setup, labelled, CompareSpec::of(options))),
         );
-        let folder = options
-            .out
-            .as_deref()
-            .map(|out| saving.folder(Lock::new(out, options.if_busy, self.monitor)?, self.monitor));
-        let folder = folder.transpose()?;
+        let folder = saving.take(options, self.monitor)?;
 
         let mut tuned = options.tune.map(|runs| {
             let passes = options.tune_passes.unwrap_or(passes);

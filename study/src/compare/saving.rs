@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use proxnet_pages::{Page, Plot, Site, Text};
 use serde_json::Value;
 
-use crate::files::{Folder, Lock, json_file, spare_name};
+use crate::files::{Folder, IfBusy, Lock, json_file, spare_name};
 use crate::{CompareOptions, Error, Monitor, Spec, Study};
 
 /// How figures are drawn and written.
@@ -23,6 +23,9 @@ impl Figures {
         self.width.into_iter().fold(plot, Plot::width)
     }
 }
+
+/// A folder, with the name that the resolved spec has there.
+type Taken = (Folder, String);
 
 /// What a result needs, beyond its own numbers, to be saved at any time.
 pub(crate) struct Saving {
@@ -48,8 +51,28 @@ impl Saving {
         }
     }
 
-    /// The folder, with the name that the resolved spec has there.
-    pub fn folder(&self, lock: Lock, monitor: &dyn Monitor) -> Result<(Folder, String), Error> {
+    /// The folder that the `options` name, if any, locked before the work begins.
+    pub fn take(
+        &self,
+        options: &CompareOptions,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<Taken>, Error> {
+        options.out.as_deref().map(|out| self.folder(out, options.if_busy, monitor)).transpose()
+    }
+
+    /// Writes a finished result to `out`.
+    pub fn save_to(
+        &self,
+        out: &Path,
+        page: Page,
+        json: Value,
+        figures: Figures,
+    ) -> Result<(), Error> {
+        self.save(&self.folder(out, IfBusy::Refuse, &())?, page, json, figures, &())
+    }
+
+    fn folder(&self, out: &Path, if_busy: IfBusy, monitor: &dyn Monitor) -> Result<Taken, Error> {
+        let lock = Lock::new(out, if_busy, monitor)?;
         let spec = spare_name(lock.path(), "resolved.toml", &self.inputs, monitor);
         let names =
             Folder::page_names("index").into_iter().chain(["result.json".into(), spec.clone()]);
@@ -72,7 +95,7 @@ impl Saving {
 
     pub fn save(
         &self,
-        (folder, spec): &(Folder, String),
+        (folder, spec): &Taken,
         page: Page,
         json: Value,
         figures: Figures,

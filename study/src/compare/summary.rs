@@ -11,7 +11,6 @@ use super::saving::{Figures, Saving};
 use super::trials::Measured;
 use super::tuning::Tuned;
 use crate::comparison::{Comparison, CostToAccuracy};
-use crate::files::{IfBusy, Lock};
 use crate::spec::Scores;
 use crate::{Error, Study};
 
@@ -108,8 +107,7 @@ impl Compared {
 
     /// Writes what [`CompareOptions::out`](crate::CompareOptions::out) would have, to the folder `out`.
     pub fn save(&self, out: &Path, figures: Figures) -> Result<(), Error> {
-        let folder = self.saving.folder(Lock::new(out, IfBusy::Refuse, &())?, &())?;
-        self.saving.save(&folder, self.page(figures), self.json(), figures, &())
+        self.saving.save_to(out, self.page(figures), self.json(), figures)
     }
 
     /// What the rows hold.

@@ -18,7 +18,6 @@ use self::cells::{Cell, Planned};
 use self::store::Store;
 use crate::compare::{Entry, Saving};
 use crate::error::{At, Error};
-use crate::files::{IfBusy, Lock};
 use crate::spec::CompareSpec;
 use crate::{CompareOptions, Figures, Kept, Monitor, Study};
 
@@ -68,11 +67,7 @@ impl Study<'_> {
             CompareSpec::of(&complete),
         );
         let saving = Saving::new(self, options, resolved);
-        let folder = options
-            .out
-            .as_deref()
-            .map(|out| saving.folder(Lock::new(out, options.if_busy, self.monitor)?, self.monitor));
-        let folder = folder.transpose()?;
+        let folder = saving.take(options, self.monitor)?;
         let store = Store::open(self, options, &planned, &entries);
         let ended = self.run_cells(&planned, options, &store)?;
 
@@ -256,7 +251,6 @@ impl Swept {
 
     /// Writes what [`CompareOptions::out`] would have, to the folder `out`.
     pub fn save(&self, out: &Path, figures: Figures) -> Result<(), Error> {
-        let folder = self.saving.folder(Lock::new(out, IfBusy::Refuse, &())?, &())?;
-        self.saving.save(&folder, self.page(figures), self.json(), figures, &())
+        self.saving.save_to(out, self.page(figures), self.json(), figures)
     }
 }

@@ -97,10 +97,13 @@ fn a_run_resumes_to_the_same_bits_on_other_ranks() {
         (options.checkpoint, options.resume) = (Some(folder.path().into()), true);
         let leg =
             |ranks, iterations| solve(ranks, [spec, name], iterations, &options).expect("a result");
-        leg(3, 13);
+        // A run that converges early has shorter legs.
+        let end = whole["iterations"].as_u64().expect("a count");
+        let first = 13.min(end / 2);
+        leg(3, first);
         // A budget that is already spent shows that the state came from the checkpoint.
-        assert_eq!(leg(2, 0)["iterations"], 13, "{spec}, {name}");
-        leg(1, 27);
+        assert_eq!(leg(2, 0)["iterations"], first, "{spec}, {name}");
+        leg(1, 27.min(end - 1));
         assert_eq!(leg(2, 45), whole, "{spec}, {name}");
         true
     });

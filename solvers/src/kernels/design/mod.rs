@@ -200,7 +200,7 @@ impl Design {
     }
 
     /// `matrix` is row-compressed, with under 2^32 columns.
-    pub(crate) fn sparse(matrix: &CsMat<f64>, shift: Arc<[f64]>, targets: &[f64]) -> Self {
+    pub(crate) fn sparse(matrix: CsMat<f64>, shift: Arc<[f64]>, targets: &[f64]) -> Self {
         let ((rows, columns), storage) =
             (matrix.shape(), Storage::Sparse(Sparse::new(matrix, shift)));
         Self { rows, columns, storage, targets: padded(targets).collect() }

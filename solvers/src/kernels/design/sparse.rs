@@ -8,6 +8,7 @@ use sprs::CsMat;
 
 use super::{LANES, Pass, load};
 use crate::kernels::{axpy, dot, norm, prefetch};
+use crate::memory;
 
 /// Rows handled between the forward product and the transposed one. Several vectors of slopes can
 /// then be under way at once.
@@ -24,13 +25,11 @@ pub(super) struct Sparse {
 }
 
 impl Sparse {
-    pub(super) fn new(matrix: &CsMat<f64>, shift: Arc<[f64]>) -> Self {
-        Self {
-            starts: matrix.proper_indptr().into(),
-            indices: matrix.indices().iter().map(|&index| index as u32).collect(),
-            values: matrix.data().into(),
-            shift,
-        }
+    pub(super) fn new(matrix: CsMat<f64>, shift: Arc<[f64]>) -> Self {
+        let (starts, indices, values) = matrix.into_raw_storage();
+        let mut short = memory::with_room(indices.len());
+        short.extend(indices.iter().map(|&index| index as u32));
+        Self { starts, indices: short, values, shift }
     }
 
     pub(super) fn entries(&self) -> usize {

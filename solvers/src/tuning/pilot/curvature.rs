@@ -34,6 +34,9 @@ impl Curvature {
 
     /// This `share` of the way to `bound`, on a logarithmic scale.
     pub fn toward(self, bound: Self, share: f64) -> Self {
+        if share == 0.0 {
+            return self;
+        }
         let between = |own: f64, bound: f64| own.powf(1.0 - share) * bound.powf(share);
         Self {
             largest: between(self.largest, bound.largest),
