@@ -31,7 +31,7 @@ fn shape(criterion: &mut Criterion, rows: usize, columns: usize) {
     let dense = &Dataset::new(Features::Dense(features), labels).expect("finite data");
     for (name, loss, data) in [
         ("logistic", RowLoss::Logistic, dense),
-        ("least squares", RowLoss::LeastSquares, dense),
+        ("huber", RowLoss::Huber, dense),
         ("sigmoid", RowLoss::Sigmoid, dense),
         ("logistic, 10% non-zero", RowLoss::Logistic, &sparse_samples(rows, columns, columns / 10)),
     ] {

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from time import perf_counter
+from time import perf_counter, sleep
 from typing import Any
 
 import numpy as np
@@ -129,6 +129,13 @@ def timed(solver: Solver, tolerance: float) -> tuple[float, Array]:
         return perf_counter() - began, answer
 
 
+def lap(solver: Solver, tolerance: float) -> float:
+    """The seconds of a warm fit, after the other side's idle threads have stopped spinning."""
+    sleep(0.2)
+    seconds = timed(solver, tolerance)[0]
+    return timed(solver, tolerance)[0] if seconds < 0.2 else seconds
+
+
 def calibrated(fit: Fit, solver: Solver, least: float, limit: float) -> tuple[float, float] | None:
     """The seconds and the loosest tolerance that reach the accuracy, unless they exceed `limit`."""
     timed(solver, 1e9)  # Compiles it, the first time.
@@ -159,7 +166,4 @@ def contenders(fit: Fit) -> dict[str, Callable[[], float]]:
         raise SystemExit(f"{fit.name}: {'no peer' if ours else 'proxnet'} reaches the accuracy")
     _, name, solver, tolerance = min(chosen, key=lambda entry: entry[0])
     print(f"  {name} is fastest, at {tolerance:.0e}; proxnet takes {ours[1]:.0e}", file=sys.stderr)
-    return {
-        name: lambda: timed(solver, tolerance)[0],
-        "proxnet": lambda: timed(fit.ours, ours[1])[0],
-    }
+    return {name: partial(lap, solver, tolerance), "proxnet": partial(lap, fit.ours, ours[1])}

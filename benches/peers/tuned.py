@@ -15,7 +15,7 @@ jax.config.update("jax_enable_x64", True)
 METHODS = ("extra", "nids", "exact-diffusion", "diging", "aug-dgm")
 STEPS, TRIALS = 16, 5
 # Both sides get this many iterations for a run, and test the gap once in ten.
-BUDGET, INTERVAL = 300, 10
+BUDGET, INTERVAL = 400, 10
 TARGET = 1e-6
 
 Map = Callable[[Any], Any]
@@ -86,7 +86,7 @@ class Comparison:
             trials = jax.vmap(lambda step, start: run(name, step, start), (None, 0))
             return jax.jit(jax.vmap(trials, (0, None))).lower(self.steps, self.starts).compile()
 
-        self.steps = jnp.asarray(case.extra_step() * 2 ** (np.arange(STEPS) / 3 - 2))
+        self.steps = jnp.asarray(case.extra_step() * 2 ** (np.arange(STEPS) / 3 - 3))
         rng = np.random.default_rng(1)
         self.starts = jnp.asarray(rng.standard_normal((TRIALS, case.agents, case.dimension)))
         self.grids = {name: grid(name) for name in METHODS}

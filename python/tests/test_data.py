@@ -53,6 +53,20 @@ def test_one_machine_solves_the_normal_equations(frame):
     assert fit.solution == pytest.approx(np.linalg.lstsq(X, y)[0], rel=1e-5)
 
 
+def test_a_large_array_is_read_alike_in_either_order_and_copied():
+    rng = np.random.default_rng(1)
+    X, y = rng.normal(size=(70_001, 9)) + 3, rng.normal(size=70_001)
+    expected = np.linalg.lstsq(np.c_[X, np.ones(len(X))], y)[0]
+    copies = [X.copy(), np.asfortranarray(X), scipy.sparse.csr_array(X)]
+    problems = [pn.Problem(it, y, loss="least-squares", intercept=True) for it in copies]
+    copies[0][:], copies[1][:], copies[2].data[:] = 0, 0, 0
+    by_rows, by_columns, sparse = (pn.solve(it) for it in problems)
+    assert by_rows.algorithm == "newton"
+    assert (by_rows.solution == by_columns.solution).all()
+    for fit in [by_rows, sparse]:
+        assert fit.solution == pytest.approx(expected, abs=1e-9)
+
+
 def test_held_out_rows_are_matched_by_name_and_scored(frame, ring):
     frame["y"] = frame.y.map({0: "no", 1: "yes"})
     train, test = frame[:40], frame[40:].query("y == 'yes'")

@@ -1,5 +1,7 @@
 //! Eigenvalues of symmetric matrices and operators.
 
+use std::array::from_fn;
+
 use nalgebra::{DMatrix, DVector};
 use rand_distr::{Distribution, StandardNormal};
 
@@ -8,6 +10,8 @@ use crate::random::stream;
 
 /// Also the largest order that is solved exactly, since forming that matrix takes as many products.
 const LANCZOS_STEPS: usize = 150;
+
+const TINY_ORDER: usize = 4;
 
 /// After k Lanczos steps from a random start, the estimate is short by more than a share ε with
 /// probability at most 1.648 √n exp(−√ε (2k − 1)) (Kuczyński and Woźniakowski, 1992). With this ε
@@ -42,10 +46,40 @@ pub(crate) fn matrix_of(order: usize, apply: impl Fn(&[f64], &mut [f64])) -> DMa
 /// An upper bound on the largest eigenvalue of a positive semidefinite operator: exact to rounding
 /// on small ones and within about 1% on large ones. Infinite if the products overflow.
 pub(crate) fn largest_bound(order: usize, apply: impl Fn(&[f64], &mut [f64])) -> f64 {
-    let Some(values) = ritz_values(order, LANCZOS_STEPS, apply) else { return f64::INFINITY };
     let rounding = 1.0 + 4.0 * order as f64 * f64::EPSILON;
+    if order <= TINY_ORDER {
+        return largest_of_tiny(order, apply) * rounding;
+    }
+    let Some(values) = ritz_values(order, LANCZOS_STEPS, apply) else { return f64::INFINITY };
     let margin = if order <= LANCZOS_STEPS { rounding } else { 1.0 / (1.0 - LANCZOS_SHORTFALL) };
     values.max().max(0.0) * margin
+}
+
+/// The largest eigenvalue as the limit of trace(M^p)^(1/p), by repeated squaring. A million agents may
+/// each ask for one, so it does not allocate.
+fn largest_of_tiny(order: usize, apply: impl Fn(&[f64], &mut [f64])) -> f64 {
+    let mut power = [[0.0; TINY_ORDER]; TINY_ORDER];
+    for (j, column) in power.iter_mut().enumerate().take(order) {
+        let unit: [f64; TINY_ORDER] = from_fn(|i| f64::from(i == j));
+        apply(&unit[..order], &mut column[..order]);
+    }
+    // Each power is divided by its trace. With p = 2^k, the k-th trace counts with its p-th root.
+    let (mut traces, mut allowed) = ([1.0; 56], f64::EPSILON / 4.0);
+    let mut count = 0;
+    while count < traces.len() {
+        let trace: f64 = (0..TINY_ORDER).map(|j| power[j][j]).sum();
+        if !(trace > 0.0 && trace.is_finite()) {
+            return if trace <= 0.0 { 0.0 } else { f64::INFINITY };
+        }
+        (traces[count], allowed, count) = (trace, 2.0 * allowed, count + 1);
+        if count > 1 && 1.0 - trace <= allowed {
+            break;
+        }
+        let scaled = power.map(|column| column.map(|entry| entry / trace));
+        power = scaled
+            .map(|column| from_fn(|i| (0..TINY_ORDER).map(|k| scaled[k][i] * column[k]).sum()));
+    }
+    traces[..count].iter().rev().fold(1.0, |later: f64, trace| trace * later.sqrt())
 }
 
 /// The least and the greatest eigenvalue of a symmetric operator, and how far beyond them the true
@@ -267,6 +301,26 @@ mod tests {
             assert!(least - margin <= -2.0 && greatest + margin >= 1.0 && margin < 0.015);
             assert!((least + 2.0).abs() < 1e-3 && (greatest - 1.0).abs() < 1e-3);
         }
+    }
+
+    #[test]
+    fn the_bound_of_a_tiny_matrix_is_its_largest_eigenvalue_to_rounding() {
+        for (seed, order) in (0..400).zip((1..=TINY_ORDER).cycle()) {
+            let rotation = crate::random::normal_start(order, order, seed).qr().q();
+            // Equal, nearly equal and distant eigenvalues, at sizes whose squares overflow or vanish.
+            let (ratio, size) = (
+                [1.0_f64, 1.0 - 1e-9, 0.7, 0.0, 1e-3][seed as usize % 5],
+                [1e-200, 3.0, 1e200][seed as usize % 3],
+            );
+            let spectrum = DVector::from_fn(order, |k, _| size * ratio.powi(k as i32));
+            let matrix = &rotation * DMatrix::from_diagonal(&spectrum) * rotation.transpose();
+            let bound = largest_bound(order, |x, out| {
+                out.copy_from_slice((&matrix * DVector::from_column_slice(x)).as_slice())
+            });
+            assert!((0.0..1e-14).contains(&(bound / size - 1.0)), "{bound} for {size}, {ratio}");
+        }
+        assert_eq!(largest_bound(3, |_, out| out.fill(0.0)), 0.0);
+        assert_eq!(largest_bound(3, |_, out| out.fill(f64::NAN)), f64::INFINITY);
     }
 
     #[test]

@@ -42,8 +42,7 @@ fn gradient(name: &str, numbers: usize, loss: impl Loss) {
 
 pub fn table() -> Outcome {
     heading(&["Kernel", "MB", "Plain reading, GB/s", "The kernel's share, %"]);
-    for (loss, columns) in
-        [(RowLoss::Logistic, 10), (RowLoss::LeastSquares, 10), (RowLoss::Logistic, 500)]
+    for (loss, columns) in [(RowLoss::Logistic, 10), (RowLoss::Huber, 10), (RowLoss::Logistic, 500)]
     {
         let (features, labels) = samples(NUMBERS / columns, columns);
         let model = LinearModel::new(loss, &Dataset::new(Features::Dense(features), labels)?, 1.0)?;

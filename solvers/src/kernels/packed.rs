@@ -118,9 +118,8 @@ fn load<S: Simd>(simd: S, values: &[f64; SIDE]) -> f64x4<S> {
 #[inline(always)]
 fn widen<S: Simd>(simd: S, block: &Block) -> [f64x4<S>; SIDE] {
     let mut columns = [f64x4::splat(simd, 0.0); SIDE];
-    for j in 0..SIDE {
-        let [a, b, c, d] = block.0[j];
-        columns[j] = load(simd, &[a.into(), b.into(), c.into(), d.into()]);
+    for (column, [a, b, c, d]) in columns.iter_mut().zip(block.0) {
+        *column = load(simd, &[a.into(), b.into(), c.into(), d.into()]);
     }
     columns
 }

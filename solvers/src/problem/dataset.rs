@@ -155,10 +155,15 @@ impl Dataset {
         self
     }
 
+    pub(super) fn is_large_and_sparse(&self) -> bool {
+        matches!(&self.features, Features::Sparse(matrix) if memory::is_large::<f64>(matrix.nnz()))
+    }
+
     /// Lets `add` take the stored values into the total of their column, in runs. Columns beyond
-    /// the `totals` are left out.
+    /// the `totals` are left out. Of sparse values it takes only one `part` of so many `parts`.
     pub(super) fn add_stored<T: Send>(
         &self,
+        [part, parts]: [usize; 2],
         totals: &mut [T],
         add: impl Fn(&mut T, usize, &[f64]) + Sync,
     ) {
@@ -173,21 +178,11 @@ impl Dataset {
                 }
             }
             Features::Sparse(matrix) => {
-                // Each thread reads all the entries, and takes those of its own columns.
-                let add = |first: usize, totals: &mut [T]| {
-                    for (&j, &value) in matrix.indices().iter().zip(matrix.data()) {
-                        if let Some(total) = totals.get_mut(j.wrapping_sub(first)) {
-                            add(total, j, &[value]);
-                        }
-                    }
-                };
-                let width = totals.len().div_ceil(rayon::current_num_threads().min(4)).max(1);
-                match memory::is_large::<f64>(matrix.nnz()) {
-                    true => totals
-                        .par_chunks_mut(width)
-                        .enumerate()
-                        .for_each(|(k, it)| add(k * width, it)),
-                    false => add(0, totals),
+                let entries = matrix.nnz() * part / parts..matrix.nnz() * (part + 1) / parts;
+                for (&j, &value) in
+                    matrix.indices()[entries.clone()].iter().zip(&matrix.data()[entries])
+                {
+                    totals.get_mut(j).into_iter().for_each(|total| add(total, j, &[value]));
                 }
             }
         }

@@ -6,6 +6,7 @@ use nalgebra::DMatrix;
 
 use super::{LinearModel, Problem, RowLoss, TURN_WORK};
 use crate::kernels::{Design, Weights, scale};
+use crate::memory;
 
 /// Up to this order, factorising a matrix takes about a millisecond.
 const SMALL_ORDER: usize = 256;
@@ -87,8 +88,16 @@ impl<'a> TableHessian<'a> {
         let is_tall = problem.ranks.any([is_sparse]) == [false] && order * order <= 100 * rows;
         // Each agent forms a whole matrix, however few its rows.
         let has_few_agents = problem.agents() * order * order
-            <= 50 * (problem.work() + TURN_WORK * problem.agents()) + 10_000_000;
-        order <= if is_tall { LARGEST_ORDER } else { SMALL_ORDER } && has_few_agents
+            <= 10 * (problem.work() + TURN_WORK * problem.agents()) + 10_000_000;
+        order <= if is_tall { LARGEST_ORDER } else { SMALL_ORDER }
+            && has_few_agents
+            && self.has_room(24 * order * order)
+    }
+
+    /// Whether every rank can hold so many more `numbers`.
+    fn has_room(&self, numbers: usize) -> bool {
+        let is_short = memory::require("the Hessian", 8.0 * numbers as f64).is_err();
+        self.problem.ranks.any([is_short]) == [false]
     }
 
     /// Whether a ridge keeps it positive definite, apart from an intercept.
@@ -135,7 +144,10 @@ impl<'a> TableHessian<'a> {
     pub(crate) fn into_product(mut self) -> impl Fn(&[f64]) -> Vec<f64> + 'a {
         let (dimension, models) =
             (self.problem.dimension(), self.problem.hosted_models().flatten());
-        let copies = 3 * self.columns.len() < 2 * dimension;
+        let stored: usize =
+            self.problem.hosted_models().flatten().map(|it| it.design.stored()).sum();
+        let copies = 3 * self.columns.len() < 2 * dimension
+            && self.has_room(3 * stored / dimension * self.columns.len());
         let parts = models.zip(std::mem::take(&mut self.weights)).map(|(model, weights)| {
             let design: Cow<'a, Design> = match copies {
                 true => Cow::Owned(model.design.restricted(&self.columns)),

@@ -23,6 +23,9 @@ pub struct Standardization {
 /// So many shards are shared among threads. Fewer are shared by columns, if they are large.
 const MANY_SHARDS: usize = 10_000;
 
+/// Each thread has its own totals of all columns, so no more than this many take part.
+const MOST_PARTS: usize = 8;
+
 /// Values within this share of each other are one number, computed in two ways.
 const CONSTANT: f64 = 32.0 * f64::EPSILON;
 
@@ -51,31 +54,37 @@ impl Columns<'_> {
         zeros: impl Fn(usize, usize) -> T + Sync,
         merge: impl Fn(T, T) -> T + Sync,
     ) -> Vec<T> {
-        let of_shards = |shards: &[Dataset]| {
-            let mut totals =
-                vec![(empty, shards.iter().map(Dataset::rows).sum::<usize>()); self.columns];
+        // Each total has the number of values that it holds.
+        let of_part = |shards: &[Dataset], part: [usize; 2]| {
+            let mut totals = vec![(empty, 0); self.columns];
             for shard in shards {
-                shard.add_stored(&mut totals, |(total, absent), j, values| {
-                    (*total, *absent) = (add(*total, j, values), *absent - values.len());
+                shard.add_stored(part, &mut totals, |(total, stored), j, values| {
+                    (*total, *stored) = (add(*total, j, values), *stored + values.len());
                 });
             }
-            let complete = |(j, (total, absent))| {
-                if absent > 0 { merge(total, zeros(j, absent)) } else { total }
-            };
-            totals.into_iter().enumerate().map(complete).collect::<Vec<_>>()
+            totals
         };
+        let threads = || rayon::current_num_threads().min(MOST_PARTS);
+        let parts: Vec<_> = match self.shards {
+            [one] if one.is_large_and_sparse() => {
+                let parts = threads();
+                (0..parts).into_par_iter().map(|k| of_part(self.shards, [k, parts])).collect()
+            }
+            few if few.len() < MANY_SHARDS => vec![of_part(few, [0, 1])],
+            many => many
+                .par_chunks(many.len().div_ceil(threads()))
+                .map(|it| of_part(it, [0, 1]))
+                .collect(),
+        };
+        let rows: usize = self.shards.iter().map(Dataset::rows).sum();
+        let complete = |j: usize| {
+            let (total, stored) =
+                parts.iter().fold((empty, 0), |all, it| (merge(all.0, it[j].0), all.1 + it[j].1));
+            if stored < rows { merge(total, zeros(j, rows - stored)) } else { total }
+        };
+        let totals: Vec<_> = (0..self.columns).map(complete).collect();
         let merge_all = |first: Vec<T>, second: Vec<T>| {
             first.into_iter().zip(second).map(|(first, second)| merge(first, second)).collect()
-        };
-        let totals = match self.shards.len() {
-            ..MANY_SHARDS => of_shards(self.shards),
-            all => {
-                let parts = self
-                    .shards
-                    .par_chunks(all.div_ceil(rayon::current_num_threads()))
-                    .map(of_shards);
-                parts.collect::<Vec<_>>().into_iter().reduce(merge_all).unwrap_or_default()
-            }
         };
         self.ranks.gather(totals).into_iter().reduce(merge_all).unwrap_or_default()
     }

@@ -142,7 +142,7 @@ fn other_losses_are_solved_through_differences_of_the_gradient() -> Result<(), E
 fn the_optimum_is_given_only_where_it_is_the_minimum() -> Result<(), Error> {
     // x² − 4x + |x| is least at 1.5.
     let parabola = |q: f64| Problem::new([Quadratic::new(dmatrix![q], dvector![-4.0])?]);
-    let optimum = |problem| instance(problem, dmatrix![9.0]).map(|on| Newton::optimum(&on));
+    let optimum = |problem| instance(problem, dmatrix![9.0]).map(|on| Newton::optimum(&on, None));
     assert!(
         optimum(parabola(2.0)?.with_penalty(Sparsity::l1(1.0)?))?
             .is_some_and(|it| (it + 2.25).abs() < 1e-14)
@@ -155,7 +155,7 @@ fn the_optimum_is_given_only_where_it_is_the_minimum() -> Result<(), Error> {
     let on_ball =
         instance(parabola(2.0)?.with_constraint(Constraint::Ball { radius: 1.0 })?, dmatrix![0.0])?;
     assert!(
-        Newton::optimum(&on_ball).is_none()
+        Newton::optimum(&on_ball, None).is_none()
             && matches!(solve(&on_ball, 1), Err(Error::Unsupported(_)))
     );
     Ok(())

@@ -83,7 +83,7 @@ impl Measured {
             }
             let setup = first.take().map_or_else(|| draw(seed), Ok);
             let ended = setup.and_then(|setup| {
-                self.optima.push(Newton::optimum(&setup.instance));
+                self.optima.push(Newton::optimum(&setup.instance, study.monitor.interrupt()));
                 entries.iter().enumerate().try_for_each(|(position, entry)| {
                     let run = |algorithm: &AlgorithmSpec| {
                         let task = Task::new(study, algorithm, &setup);

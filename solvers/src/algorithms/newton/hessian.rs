@@ -11,7 +11,7 @@ use crate::kernels::{Cholesky, Factor, clip, multiply, sum_of};
 /// This share of its diagonal is added to a matrix, so that dependent columns can be factorised.
 const DAMPING: f64 = 1e-11;
 
-/// The most steps of conjugate gradients for one solve.
+/// The most steps of conjugate gradients for one solve. No new face is begun after so many in all.
 const MAX_PRODUCTS: usize = 1000;
 
 /// They stop once cutting their solution back to its room could lose this share of their gain. So
@@ -83,6 +83,10 @@ impl<'a> Hessian<'a> {
 
     pub fn is_of_rows(&self) -> bool {
         !matches!(self.form, Form::Differences(_))
+    }
+
+    pub fn is_spent(&self) -> bool {
+        !self.is_matrix() && self.products.get() >= MAX_PRODUCTS
     }
 
     /// The passes over the data so far, counting one for each column of a matrix, and their rounds.

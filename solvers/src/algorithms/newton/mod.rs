@@ -3,6 +3,8 @@
 mod hessian;
 mod model;
 
+use std::sync::atomic::AtomicBool;
+
 use nalgebra::DVector;
 
 use self::hessian::Hessian;
@@ -63,10 +65,12 @@ impl Newton {
     }
 
     /// The least objective in the stated units, if the method [suits](Self::suits) and reaches it to
-    /// rounding within 100 iterations. Collective.
-    pub fn optimum(on: &Instance) -> Option<f64> {
+    /// rounding within 100 iterations and 20000 passes, and before any `interrupt`. Collective.
+    pub fn optimum(on: &Instance, interrupt: Option<&AtomicBool>) -> Option<f64> {
         let origin = Self::suits(on).then(|| vec![0.0; on.problem.dimension()])?;
         let run = Run::default().iterations(100).tolerance(1e-11);
+        let run = run.work_limit(20_000 * on.problem.agents() as u64);
+        let run = interrupt.iter().fold(run, |run, flag| run.interrupt(flag));
         let run = run.measuring(&on.problem, &on.form, Default::default());
         let outcome = run.solve(&mut NewtonSolver::new(&on.problem, &origin).ok()?).ok()?;
         (outcome.status == Status::Converged).then_some(outcome.last.objective)
@@ -174,7 +178,7 @@ impl Solver for NewtonSolver<'_> {
         if self.is_stuck {
             return Ok(());
         }
-        if self.iteration == 1 {
+        if self.iteration == 1 && !self.is_solved_at_once() {
             self.try_origin();
         }
         let (problem, prox, dimension) = (self.problem, self.problem.prox(), self.x.len());

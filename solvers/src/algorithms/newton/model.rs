@@ -79,7 +79,7 @@ pub(super) fn minimise(hessian: &Hessian<'_>, entries: &mut [Entry], share: f64)
     let (mut last_face, mut last_residual) = (Vec::new(), f64::INFINITY);
     for _ in 0..faces {
         let pull = pulls(entries);
-        if norm(&pull) <= tolerance {
+        if norm(&pull) <= tolerance || hessian.is_spent() {
             return;
         }
         // With exact solves, entries are released only at the minimiser of a face, so no face comes twice.

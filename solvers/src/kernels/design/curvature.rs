@@ -62,10 +62,15 @@ impl Design {
                 });
             };
             // (a − s)² is a(a − 2s) + s², of which the first term is sparse.
-            let (shift, mut total) = (|j: usize| sparse.shift.get(j).copied().unwrap_or(0.0), 0.0);
+            let (shift, mut total) = (&sparse.shift[..], 0.0);
             for (row, weight) in rows.map(|row| (row, weights.of(row))) {
                 total += weight;
-                sparse.row(row).for_each(|(j, a)| out[j] += weight * a * (a - 2.0 * shift(j)));
+                match shift {
+                    [] => sparse.row(row).for_each(|(j, a)| out[j] += weight * a * a),
+                    _ => sparse
+                        .row(row)
+                        .for_each(|(j, a)| out[j] += weight * a * (a - 2.0 * shift[j])),
+                }
             }
             out.iter_mut()
                 .zip(&*sparse.shift)
