@@ -26,7 +26,7 @@ RIDGE = 1e-4
 # The l1 weight, as a share of the least one at which the answer is 0.
 L1_SHARE = 0.05
 # A solver is given up once it is this much slower than the fastest, before it is accurate enough.
-PATIENCE = 1.5
+PATIENCE = 2
 
 # Takes a tolerance, and gives the coefficients.
 Solver = Callable[[float], Array]
@@ -69,7 +69,10 @@ class Fit:
         if self.loss != "logistic":
             lasso = partial(linear_model.Lasso, **common, copy_X=False, max_iter=100_000)
             if is_dense:
-                yield "scikit-learn, Gram", solver(partial(lasso, precompute=True), self.by_columns)
+                yield (
+                    "scikit-learn with a Gram matrix",
+                    solver(partial(lasso, precompute=True), self.by_columns),
+                )
             yield "skglm", solver(partial(skglm.Lasso, **common), self.by_columns)
             yield "scikit-learn", solver(lasso, self.by_columns)
             return
@@ -88,7 +91,7 @@ class Fit:
         else:
             names = ["newton-cholesky"] * is_dense + ["newton-cg", "lbfgs", *names]
         for name in names:
-            yield f"scikit-learn, {name}", solver(partial(logistic, solver=name), self.by_rows)
+            yield f"scikit-learn's {name}", solver(partial(logistic, solver=name), self.by_rows)
 
 
 def tables() -> Iterator[tuple[str, Any, Array]]:
@@ -154,7 +157,7 @@ def calibrated(fit: Fit, solver: Solver, least: float, limit: float) -> tuple[fl
 
 
 def contenders(fit: Fit) -> dict[str, Callable[[], float]]:
-    """proxnet and the fastest peer, each as a function that gives the seconds of one fit."""
+    """proxnet and the two fastest peers, each as a function that gives the seconds of one fit."""
     least = fit.objective(fit.ours(1e-12))
     chosen: list[tuple[float, str, Solver, float]] = []
     for name, solver in fit.peers():
@@ -164,6 +167,8 @@ def contenders(fit: Fit) -> dict[str, Callable[[], float]]:
     ours = calibrated(fit, fit.ours, least, 60.0)
     if not chosen or not ours:
         raise SystemExit(f"{fit.name}: {'no peer' if ours else 'proxnet'} reaches the accuracy")
-    _, name, solver, tolerance = min(chosen, key=lambda entry: entry[0])
-    print(f"  {name} is fastest, at {tolerance:.0e}; proxnet takes {ours[1]:.0e}", file=sys.stderr)
-    return {name: partial(lap, solver, tolerance), "proxnet": partial(lap, fit.ours, ours[1])}
+    # One timing may misjudge which of two is the faster, so the laps decide.
+    best = sorted(chosen, key=lambda entry: entry[0])[:2] + [(0, "proxnet", fit.ours, ours[1])]
+    tolerances = ", ".join(f"{name} {tolerance:.0e}" for _, name, _, tolerance in best)
+    print(f"  {fit.name} takes the tolerances: {tolerances}", file=sys.stderr)
+    return {name: partial(lap, solver, tolerance) for _, name, solver, tolerance in best}

@@ -101,8 +101,7 @@ def row(work: str, laps: Laps, unit: float) -> str:
     return f"| {work} | {float(f'{ours / unit:.3g}'):g} | {peers} | {speed} |"
 
 
-def rows(part: str, binary: Path, folder: Path, options: argparse.Namespace) -> Iterator[str]:
-    rounds = options.rounds
+def rows(part: str, binary: Path, folder: Path, rounds: int) -> Iterator[str]:
     if part == "extra":
         for loss, shape in EXTRA_CASES:
             case = Case.draw(loss, shape, ridge=0.01)
@@ -121,25 +120,21 @@ def rows(part: str, binary: Path, folder: Path, options: argparse.Namespace) -> 
             runs = fits.contenders(fit)
             laps = [{name: run() for name, run in runs.items()} for _ in range(rounds)]
             yield row(f"{fit.name}, ms", laps, 1e-3)
-    elif options.earlier:
-        builds = {"the earlier build": options.earlier, "proxnet": binary}
-        laps = [{name: million_agents(it, folder) for name, it in builds.items()}]
-        yield row("a million agents, 10 iterations, s", laps, 1)
     else:
-        yield f"| a million agents, 10 iterations, s | {million_agents(binary, folder):.1f} | | |"
+        seconds = median(million_agents(binary, folder) for _ in range(min(rounds, 3)))
+        yield f"| a million agents, 10 iterations, s | {seconds:.1f} | | |"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("proxnet", type=Path, help="a release build of the command")
-    parser.add_argument("--rounds", type=int, default=9, help="the times that each is run")
+    parser.add_argument("--rounds", type=int, default=5, help="the times that each is run")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="some of the rows")
-    parser.add_argument("--earlier", type=Path, help="another build, for a million agents")
     options = parser.parse_args()
     print("| Work | proxnet | Peers | Speed over the fastest |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         for part in options.only:
-            for line in rows(part, options.proxnet, Path(folder), options):
+            for line in rows(part, options.proxnet, Path(folder), options.rounds):
                 print(line, flush=True)
 
 

@@ -34,6 +34,8 @@ pub struct Graph {
     degrees: Vec<usize>,
     directed: bool,
     spectrum: OnceLock<Spectrum>,
+    /// What [`total_hops`](Self::total_hops) gives.
+    reach: OnceLock<Result<usize, usize>>,
 }
 
 impl Graph {
@@ -78,7 +80,7 @@ impl Graph {
             degrees[i] += 1;
             degrees[j] += usize::from(!directed);
         }
-        Ok(Self { edges, degrees, directed, spectrum: OnceLock::new() })
+        Ok(Self { edges, degrees, directed, spectrum: OnceLock::new(), reach: OnceLock::new() })
     }
 
     /// The edges of `graphs`, which have the nodes and the kind of `like`.
@@ -155,9 +157,7 @@ impl Graph {
                 "only an undirected graph with two or more nodes has a Laplacian spectrum".into(),
             ));
         }
-        if self.spectrum.get().is_none() {
-            self.check_connected()?;
-        }
+        self.check_connected()?;
         Ok(*self.spectrum.get_or_init(|| Spectrum::of(self)))
     }
 
@@ -169,14 +169,18 @@ impl Graph {
 
     /// Checks that every node can reach every other.
     pub fn check_connected(&self) -> Result<(), Error> {
-        let unreached = |reversed| self.hops_from_first(reversed).iter().position(Option::is_none);
-        if let Some(to) = unreached(false) {
-            return Err(Error::Disconnected { from: 0, to });
-        }
-        match self.directed.then(|| unreached(true)).flatten() {
+        self.total_hops().map_err(|to| Error::Disconnected { from: 0, to })?;
+        let unreached = || self.hops_from_first(true).iter().position(Option::is_none);
+        match self.directed.then(unreached).flatten() {
             Some(from) => Err(Error::Disconnected { from, to: 0 }),
             None => Ok(()),
         }
+    }
+
+    /// The sum of the distances from node 0, or the first node that it does not reach.
+    pub(super) fn total_hops(&self) -> Result<usize, usize> {
+        let hops = || self.hops_from_first(false).into_iter().enumerate();
+        *self.reach.get_or_init(|| hops().map(|(node, hops)| hops.ok_or(node)).sum())
     }
 
     /// Breadth-first distances from node 0, or to it if `reversed`.

@@ -39,7 +39,7 @@ fn eigenvalues(matrix: &CsMat<f64>) -> Vec<f64> {
 /// path (x_i − x_0)² ≤ hops_i x'A'Ax. A dense graph has the better bound 2 d_min − N + 2, because
 /// the complement's Laplacian has no eigenvalue above twice its largest degree.
 fn connectivity_bound(graph: &Graph) -> f64 {
-    let total_hops: usize = graph.hops_from_first(false).into_iter().flatten().sum();
+    let Ok(total_hops) = graph.total_hops() else { return 0.0 };
     let least_degree = graph.degrees().iter().copied().min().unwrap_or(0);
     (1.0 / total_hops as f64).max(2.0 * least_degree as f64 - graph.nodes() as f64 + 2.0)
 }

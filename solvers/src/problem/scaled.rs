@@ -41,8 +41,14 @@ impl Scaled {
 
 impl Penalty for Scaled {
     fn value(&self, z: &[f64]) -> f64 {
-        let x: Vec<_> = z.iter().enumerate().map(|(j, z)| self.scale(j) * z).collect();
-        self.stated.value(&x) / self.objective
+        // Every agent asks for it, so a short point is converted on the stack.
+        let (mut short, mut long) = ([0.0; 16], Vec::new());
+        let x = short.get_mut(..z.len()).unwrap_or_else(|| {
+            long.resize(z.len(), 0.0);
+            &mut long
+        });
+        (0..z.len()).for_each(|j| x[j] = self.scale(j) * z[j]);
+        self.stated.value(x) / self.objective
     }
 
     /// The weight of the entry with the largest scale.

@@ -204,7 +204,7 @@ fn data(results: &Results) -> Value {
 
 fn choices() -> [(&'static str, String); 10] {
     [
-        ("The matrix", r"The text defines $\hat\Gamma$ as $A^\top A/M - \Sigma_W$, and later splits it as $(X^\top X - W^\top W)/M$. These differ; we take the second, which is the one given agent by agent.".into()),
+        ("The matrix", r"The text defines $\hat\Gamma$ as $A^\top A/M - \Sigma_W$, and later splits it as $(X^\top X - W^\top W)/M$. These differ; we take the second, which is the one given agent by agent. With 5000 features, each agent's matrix is summed and kept in single precision, which changes it by about 1e-7. The methods work on those matrices in double precision.".into()),
         ("Noise", format!(r"$X$ is standard normal, $W$ has deviation {COVARIATE_NOISE} and $\epsilon$ has {OBSERVATION_NOISE}. At $M/P = 20$, much less noise in $W$ would make the problem convex, and easier.")),
         ("Objective", r"As printed, without the usual factor $1/2$ on the quadratic term.".into()),
         ("Truth and start", r"The non-zero entries of $\nu$ are standard normal, and every run starts at 0.".into()),
