@@ -1,5 +1,6 @@
 //! `proxnet list`.
 
+use super::with_details;
 use clap::ValueEnum;
 use proxnet_study::Registry;
 use proxnet_study::spec::{LossName, PENALTIES, Topology};
@@ -22,7 +23,7 @@ pub fn run() -> Output {
     let registry = Registry::builtin();
     let algorithms = registry
         .algorithms()
-        .map(|(info, keys)| [info.name.into(), format!("{} ({})", info.summary, keys.join(", "))]);
+        .map(|(info, keys)| [info.name.into(), with_details(info.summary, &keys.join(", "))]);
     let claims = proxnet_theory::claims()
         .into_iter()
         .map(|claim| [claim.id.clone(), format!("{} ({})", claim.title, claim.recorded_verdict())]);

@@ -103,3 +103,8 @@ fn override_run(
     (spec.seed, spec.run.tolerance) = (seed.or(spec.seed), tolerance.unwrap_or(spec.run.tolerance));
     iterations.into_iter().for_each(|iterations| spec.run.set_iterations(iterations));
 }
+
+/// `text`, followed by any `details` in brackets.
+fn with_details(text: &str, details: &str) -> String {
+    if details.is_empty() { text.into() } else { format!("{text} ({details})") }
+}

@@ -1,5 +1,6 @@
 //! `proxnet solve`.
 
+use super::with_details;
 use std::path::Path;
 
 use proxnet_solvers::instruction_set;
@@ -50,7 +51,7 @@ fn describe(solved: &Solved, names: &[String], shown: usize) -> String {
     let (last, guarantee) = (solved.outcome.last, &solved.guarantee);
     let rounding = if solved.outcome.is_at_rounding { ", at the level of rounding" } else { "" };
     let mut rows = vec![
-        ("algorithm", format!("{} ({})", solved.algorithm, solved.parameter_list())),
+        ("algorithm", with_details(&solved.algorithm, &solved.parameter_list())),
         (
             "status",
             format!("{} after {} iterations{rounding}", solved.outcome.status, last.iteration),
@@ -59,7 +60,7 @@ fn describe(solved: &Solved, names: &[String], shown: usize) -> String {
         ("stationarity", format!("{:.2e}", last.stationarity)),
         ("consensus error", format!("{:.2e}", last.consensus_error)),
     ];
-    if solved.has_scaled_parameters {
+    if solved.has_scaled_parameters && !solved.parameters.is_empty() {
         let meaning = "the parameters are for scaled variables; the results are in your units";
         rows.insert(1, ("preconditioned", meaning.into()));
     }

@@ -106,7 +106,10 @@ impl Study<'_> {
         let mut solved =
             Task { trace, certify, checkpoints: checkpoints.as_ref(), ..task }.run()?;
         let has_graph = self.spec().is_some_and(|spec| spec.network.is_stated());
-        if has_graph && self.registry.info(&entry)?.links == Links::Centre {
+        if has_graph
+            && setup.instance.problem.agents() > 1
+            && self.registry.info(&entry)?.links == Links::Centre
+        {
             solved.warnings.push(format!(
                 "{} ignores the graph: its agents talk only to a server",
                 entry.name
