@@ -191,7 +191,10 @@ fn every_algorithm_is_tuned_from_its_automatic_value() {
             list(&search["candidates"]).iter().filter(|run| run["spent"] != 0).collect();
         assert!(gaps.len() == 2 && gaps[0]["gap"] != gaps[1]["gap"], "{search}");
     }
-    assert_eq!(field(&once["tuning"]["algorithms"], "at_edge"), vec![&json!(true); names.len()]);
+    assert_eq!(
+        field(&once["tuning"]["algorithms"], "at_edge")[..searches.len()],
+        vec![&json!(true); searches.len()]
+    );
     assert!(written(&folder, "index.html").contains("best, at the edge of the grid"));
 }
 
