@@ -47,7 +47,11 @@ def _frame(text: str | None) -> "DataFrame":
     import pandas
 
     labels = dict.fromkeys(["label", "algorithm"], str)
-    return pandas.read_csv(io.StringIO(text), float_precision="round_trip", converters=labels)
+    # From version 3.1 pandas reads every digit unasked, and warns if it is asked.
+    is_exact = tuple(map(int, pandas.__version__.split(".")[:2])) >= (3, 1)
+    options: dict[str, Any] = {} if is_exact else {"float_precision": "round_trip"}
+    frame: DataFrame = pandas.read_csv(io.StringIO(text), converters=labels, **options)
+    return frame
 
 
 class Figure:
