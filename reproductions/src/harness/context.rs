@@ -4,11 +4,10 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use proxnet_solvers::random::{self, ChaCha8Rng};
 use proxnet_solvers::run::{Run, Solver, Status};
-use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::Store;
+use super::{Store, in_parallel};
 use crate::reading::Reading;
 use crate::{Error, Experiment, Monitor, Options, ReadingKind};
 
@@ -105,23 +104,25 @@ impl<'a> Context<'a> {
     pub fn stage<C: Sync, T: Send>(
         &self,
         cases: &[C],
-        count: impl Fn(&C) -> usize + Sync,
+        count: impl Fn(&C) -> usize,
         iterations: u64,
         run: impl Fn(&C, &Trial<'_>) -> Result<T, Error> + Sync,
     ) -> Result<Vec<Vec<T>>, Error> {
         let (monitor, stage) = (self.monitor, self.stages.fetch_add(1, Ordering::Relaxed));
-        let total: usize = cases.iter().map(&count).sum();
-        monitor.begin(self.experiment.id, total as u64 * iterations);
-        let run_one = |number: usize, index: u64| {
+        let counts: Vec<_> = cases.iter().map(count).collect();
+        let trials = counts.iter().enumerate();
+        let trials: Vec<_> = trials
+            .flat_map(|(number, &count)| (0..count as u64).map(move |it| (number, it)))
+            .collect();
+        monitor.begin(self.experiment.id, trials.len() as u64 * iterations);
+        let results = in_parallel(trials.len(), |position| {
+            let (number, index) = trials[position];
             let key = format!("{stage}/{number} of {}/{index}", cases.len());
             let trial = Trial { seed: self.options.seed, index, monitor, store: &self.store, key };
             run(&cases[number], &trial)
-        };
-        let run_case = |number| {
-            let indices = (0..count(&cases[number])).into_par_iter().with_max_len(1);
-            indices.map(|index| run_one(number, index as u64)).collect()
-        };
-        (0..cases.len()).into_par_iter().with_max_len(1).map(run_case).collect()
+        });
+        let mut results = results?.into_iter();
+        Ok(counts.iter().map(|&count| results.by_ref().take(count).collect()).collect())
     }
 }
 
@@ -186,13 +187,14 @@ impl Trial<'_> {
             }
             known.push(result);
         }
-        if known.iter().all(Option::is_some) {
-            return Ok(known.into_iter().flatten().collect());
+        let missing: Vec<_> = (0..arms.len()).filter(|&it| known[it].is_none()).collect();
+        if !missing.is_empty() {
+            let instance = build()?;
+            let run = |arm| self.part(&part(arm), iterations(arm), || run(&instance, arm));
+            let results = in_parallel(missing.len(), |position| run(&arms[missing[position]]))?;
+            missing.iter().zip(results).for_each(|(&arm, result)| known[arm] = Some(result));
         }
-        let instance = build()?;
-        let run = |arm| self.part(&part(arm), iterations(arm), || run(&instance, arm));
-        let results = known.into_par_iter().zip(arms).with_max_len(1);
-        results.map(|(result, arm)| result.map_or_else(|| run(arm), Ok)).collect()
+        Ok(known.into_iter().flatten().collect())
     }
 
     pub fn is_first(&self) -> bool {

@@ -5,9 +5,9 @@ mod methods;
 mod page;
 mod setting;
 
+use crate::harness::in_parallel;
 use std::sync::atomic::Ordering;
 
-use rayon::prelude::*;
 use serde::Serialize;
 
 use self::certified::Limits;
@@ -47,11 +47,12 @@ impl Practice {
             .flat_map(|method| certified::SETTINGS.map(|setting| (method, setting)))
             .collect();
         monitor.begin(certified::STEM, cases.len() as u64);
-        let certified = cases.into_par_iter().with_max_len(1).map(|(method, setting)| {
+        let certified = in_parallel(cases.len(), |case| {
+            let (method, setting) = cases[case];
             stop_if_asked(monitor)?;
             certified::limits(method, setting).inspect(|_| monitor.advance(1))
         });
-        Ok(Self { certified: certified.collect::<Result<_, _>>()?, ..practice })
+        Ok(Self { certified: certified?, ..practice })
     }
 
     /// Deletes the [results](Options::saved_trials) that a run with these options has saved.
@@ -68,7 +69,8 @@ impl Practice {
             .collect();
         let store = Store::open(page::STEM, &without_inputs(options), monitor)?;
         monitor.begin(page::STEM, cases.len() as u64);
-        let cells = cases.into_par_iter().with_max_len(1).map(|(method, topology, agents)| {
+        let cells = in_parallel(cases.len(), |case| {
+            let (method, topology, agents) = cases[case];
             stop_if_asked(monitor)?;
             let key = format!("{}/{}/{agents}", method.names()[0], topology.name());
             let examine =
@@ -77,12 +79,7 @@ impl Practice {
             monitor.advance(1);
             Ok::<_, Error>(cell)
         });
-        Ok(Self {
-            scale: options.scale,
-            seed: options.seed,
-            cells: cells.collect::<Result<_, _>>()?,
-            certified: Vec::new(),
-        })
+        Ok(Self { scale: options.scale, seed: options.seed, cells: cells?, certified: Vec::new() })
     }
 
     /// Its page, with `data` attached.

@@ -1,6 +1,7 @@
 //! A table that a program already holds, treated as a file with the same numbers would be.
 
 use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
 use twox_hash::XxHash3_64;
 
@@ -9,6 +10,12 @@ use super::summary::counted;
 use super::{Shards, Table, TableOptions};
 use crate::problem::{Dataset, Features, Partition, Split, run_starts};
 use crate::{Error, memory};
+
+impl AsRef<Features> for Table {
+    fn as_ref(&self) -> &Features {
+        &self.features
+    }
+}
 
 impl Table {
     /// `targets` is empty if there are none. If `labels` is not, each target is a position among them.
@@ -116,7 +123,7 @@ impl Table {
     /// What [`read_shards`](super::read_shards) gives for a file of this table on one process. The
     /// `split` is an even one, or an uneven one with its seed.
     pub fn shards(
-        &self,
+        self: &Arc<Self>,
         options: &TableOptions,
         split: Result<Split, (&Partition, u64)>,
         agents: usize,
@@ -144,6 +151,10 @@ impl Table {
         };
         let data = dealt.iter().map(|rows| {
             let rows: Vec<_> = rows.iter().map(|&row| row as usize).collect();
+            let is_by_columns = matches!(&self.features, Features::Sparse(it) if it.is_csc());
+            if !is_by_columns && rows.iter().copied().eq(0..targets.len()) {
+                return Dataset::lent(self.clone(), targets.clone());
+            }
             Dataset::new(
                 self.features.select(&rows),
                 rows.iter().map(|&row| targets[row]).collect(),

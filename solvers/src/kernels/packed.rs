@@ -3,9 +3,11 @@
 //! Only the stored entries are rounded. Products with them are in double precision.
 
 use std::array::from_fn;
+use std::ops::Range;
 
 use fearless_simd::{Level, Simd, dispatch, f64x4, prelude::*};
 
+use super::add_scaled;
 use super::prefetch::{prefetch_beyond, prefetch_line};
 use crate::memory;
 
@@ -14,6 +16,9 @@ const SIDE: usize = 4;
 
 /// With more blocks of x that are not 0, or a quarter of all, it is quicker to read the whole matrix.
 const MOST_WANTED: usize = 512;
+
+/// With so many blocks along a side, a product takes long enough for two threads.
+const SHARED_COUNT: usize = if cfg!(test) { 4 } else { 512 };
 
 /// Four columns of four entries.
 #[derive(Clone, Copy, Debug, Default)]
@@ -71,14 +76,35 @@ impl PackedSymmetric {
     /// out = this matrix times x. If x is sparse, it reads only the blocks that matter.
     pub(crate) fn product(&self, level: Level, x: &[f64], out: &mut [f64]) {
         out.fill(0.0);
-        let (x, out) = (x.as_chunks::<SIDE>().0, out.as_chunks_mut::<SIDE>().0);
+        let x = x.as_chunks::<SIDE>().0;
         let (mut wanted, mut length) = ([0; MOST_WANTED], 0);
         for k in (0..self.count).filter(|&k| x[k] != [0.0; SIDE]) {
             wanted[length % MOST_WANTED] = k;
             length += 1;
         }
-        let mut wanted = wanted.get(..length).filter(|_| 4 * length <= self.count);
-        dispatch!(level, simd => for column in 0..self.count {
+        let wanted = wanted.get(..length).filter(|_| 4 * length <= self.count);
+        if wanted.is_some() || self.count < SHARED_COUNT {
+            return self.add_product(level, 0..self.count, (x, wanted), out);
+        }
+        // The first 29% of the columns hold half of the triangle. A free thread may take the others.
+        let (middle, mut later) = (self.count * 29 / 100, out.to_vec());
+        rayon::join(
+            || self.add_product(level, 0..middle, (x, None), out),
+            || self.add_product(level, middle..self.count, (x, None), &mut later),
+        );
+        add_scaled(1.0, &later, out);
+    }
+
+    /// Adds the terms of some `columns` of blocks. Any `wanted` are all the blocks of x that are not 0.
+    fn add_product(
+        &self,
+        level: Level,
+        columns: Range<usize>,
+        (x, mut wanted): (&[[f64; SIDE]], Option<&[usize]>),
+        out: &mut [f64],
+    ) {
+        let out = out.as_chunks_mut::<SIDE>().0;
+        dispatch!(level, simd => for column in columns {
             let blocks = &self.blocks[self.start(column)..self.start(column + 1)];
             let mut sums = [f64x4::splat(simd, 0.0); SIDE];
             if let Some(rows) = wanted.filter(|rows| rows.first() != Some(&column)) {

@@ -23,16 +23,27 @@ pub(crate) fn zeros(count: usize) -> Vec<f64> {
     in_large_pages(vec![0.0; count])
 }
 
-/// Appends `item(0)`, `item(1)` and so on, `count` times.
-pub(crate) fn extend<T: Send>(
+/// Appends `count` items. `fill` gets the number of the first of a `run` of them, and room for it.
+pub(crate) fn extend_in_runs<T: Copy + Default + Send>(
     vector: &mut Vec<T>,
-    count: usize,
-    item: impl Fn(usize) -> T + Send + Sync,
+    [count, run]: [usize; 2],
+    fill: &(dyn Fn(usize, &mut [T]) + Sync),
 ) {
-    match is_large::<T>(count) {
-        true => vector.par_extend((0..count).into_par_iter().map(item)),
-        false => vector.extend((0..count).map(item)),
+    if !is_large::<T>(count) {
+        let old = vector.len();
+        vector.resize(old + count, T::default());
+        return vector[old..].chunks_mut(run).enumerate().for_each(|(k, it)| fill(k * run, it));
     }
+    // Each thread fills a run of its own, so that the vector is written only once.
+    let item = |(first, held): &mut (usize, Vec<T>), place: usize| {
+        if place.wrapping_sub(*first) >= held.len() {
+            *first = place - place % run;
+            held.resize(run.min(count - *first), T::default());
+            fill(*first, held);
+        }
+        held[place - *first]
+    };
+    vector.par_extend((0..count).into_par_iter().map_init(Default::default, item));
 }
 
 /// Shows `visit` each chunk of this `length`, with its number.
@@ -71,7 +82,9 @@ fn in_large_pages<T>(vector: Vec<T>) -> Vec<T> {
 fn large_vectors_hold_what_plain_ones_do() {
     for count in [0, 5, LARGE / 8 - 1, LARGE / 8, LARGE / 8 * 3 + 7] {
         let mut filled = with_room(count);
-        extend(&mut filled, count, |k| k as f64);
+        extend_in_runs(&mut filled, [count, 1000], &|first, run| {
+            (first..).zip(run).for_each(|(k, item)| *item = k as f64)
+        });
         assert!(filled.into_iter().eq((0..count).map(|k| k as f64)));
         assert!(zeros(count) == vec![0.0; count]);
     }

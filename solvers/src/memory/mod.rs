@@ -5,7 +5,7 @@ mod large;
 use std::fmt::Display;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-pub(crate) use self::large::{each_chunk, extend, is_large, with_room, zeros};
+pub(crate) use self::large::{each_chunk, extend_in_runs, is_large, with_room, zeros};
 use crate::Error;
 use crate::ranks::Ranks;
 

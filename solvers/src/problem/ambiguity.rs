@@ -4,7 +4,7 @@ use fearless_simd::Level;
 use nalgebra::{DMatrix, DVector};
 
 use super::{Problem, RowLoss, TURN_WORK, Toward};
-use crate::kernels::{Cholesky, LANES, Weights};
+use crate::kernels::{Cholesky, LANES};
 
 /// The multiplications that the search may take whatever the run cost: about a second's worth.
 const WORK: usize = 2_000_000_000;
@@ -53,7 +53,7 @@ impl Rows<'_> {
         self.0.sum_over_agents(1, of_agent)[0]
     }
 
-    /// A'w in the scaled variables, where `weight` takes a row's margins at two `points` and its target.
+    /// A'w in the scaled variables, with each row weighted as in its loss, where `weight` takes a row's margins at two `points` and its target.
     fn combine(
         &self,
         points: [&[f64]; 2],
@@ -66,7 +66,8 @@ impl Rows<'_> {
                 (&model.design, points.map(|x| model.design.margins(x)));
             let mut weights = vec![[0.0; LANES]; design.rows().div_ceil(LANES)];
             for (row, &y) in design.targets().iter().enumerate() {
-                weights.as_flattened_mut()[row] = weight([first[row], second[row]], y);
+                weights.as_flattened_mut()[row] =
+                    model.weight * weight([first[row], second[row]], y);
             }
             design.backward(Level::new(), &weights, out);
         });
@@ -87,50 +88,34 @@ impl Rows<'_> {
         direction
     }
 
-    /// A'DA for these scaled `columns`, where D is the `curvature` at each row's margin a'x, or 1.
-    fn gram(
-        &self,
-        columns: &[usize],
-        x: &[f64],
-        curvature: Option<fn(f64) -> f64>,
-    ) -> DMatrix<f64> {
-        // Otherwise the rows are raw, and centring their Gram matrix would cancel its digits.
-        if self.0.is_preconditioned() && self.0.agents() * columns.len().pow(2) <= WORK / 8 {
-            return self.gram_of_scaled_rows(columns, x, curvature);
+    /// [`Problem::gram`], for these scaled `columns` in any order.
+    fn gram(&self, columns: &[usize], logistic_at: Option<&[f64]>) -> DMatrix<f64> {
+        let order = columns.len();
+        if self.0.is_preconditioned() && self.0.agents() * order * order <= WORK / 8 {
+            let mut ascending = columns.to_vec();
+            ascending.sort();
+            let places: Vec<_> =
+                columns.iter().map(|&j| ascending.partition_point(|&it| it < j)).collect();
+            let gram = self.0.gram(logistic_at, ascending);
+            return DMatrix::from_fn(order, order, |i, j| gram[(places[i], places[j])]);
         }
-        let curvature = curvature.unwrap_or(|_| 1.0);
+        // Raw rows take a product for each column, since centring their matrix would cancel its digits.
+        let loss = logistic_at.map_or(RowLoss::LeastSquares, |_| RowLoss::Logistic);
         let entries = columns.iter().flat_map(|&j| {
             let along = self.direction(&[j], &[1.0]);
-            let product = self.combine([x, &along], |[at, along], _| curvature(at) * along);
+            let product = self
+                .combine([logistic_at.unwrap_or(&along), &along], |[at, along], y| {
+                    loss.convex_curvature(at, y).unwrap_or(0.0) * along
+                });
             columns.iter().map(move |&i| product[i])
         });
-        DMatrix::from_iterator(columns.len(), columns.len(), entries)
-    }
-
-    fn gram_of_scaled_rows(
-        &self,
-        columns: &[usize],
-        x: &[f64],
-        curvature: Option<fn(f64) -> f64>,
-    ) -> DMatrix<f64> {
-        let (order, mut ascending) = (columns.len(), columns.to_vec());
-        ascending.sort();
-        let sum = self.0.sum_over_agents(order * order, |agent, out| {
-            let Some(model) = self.0.losses[agent].as_linear_model() else { return out.fill(0.0) };
-            let weights = curvature.map(|curvature| {
-                Weights::new(&Vec::from_iter(model.design.margins(x).into_iter().map(curvature)))
-            });
-            out.copy_from_slice(model.gram(&ascending, weights.as_ref()).as_slice());
-        });
-        let places: Vec<_> =
-            columns.iter().map(|&j| ascending.partition_point(|&it| it < j)).collect();
-        DMatrix::from_fn(order, order, |i, j| sum[places[j] * order + places[i]])
+        DMatrix::from_iterator(order, order, entries)
     }
 
     /// Those of `columns` that the earlier ones do not explain, and those that they do. Empty ones
     /// are in neither list.
-    fn split_by_dependence(&self, columns: &[usize], x: &[f64]) -> [Vec<usize>; 2] {
-        let mut gram = self.gram(columns, x, None);
+    fn split_by_dependence(&self, columns: &[usize]) -> [Vec<usize>; 2] {
+        let mut gram = self.gram(columns, None);
         let floor = UNEXPLAINED.powi(2) * gram.diagonal().max();
         let (filled, empty): (Vec<_>, Vec<_>) =
             (0..columns.len()).partition(|&k| gram[(k, k)] > floor);
@@ -153,7 +138,7 @@ impl Rows<'_> {
         for _ in 0..steps {
             let pull = self.combine([&x; 2], |[margin, _], y| y / (1.0 + (y * margin).exp()));
             let pull = DVector::from_fn(columns.len(), |k, _| pull[columns[k]]);
-            let hessian = self.gram(columns, &x, Some(|margin| 0.5 / (1.0 + margin.cosh())));
+            let hessian = self.gram(columns, Some(&x));
             let step = self.direction(columns, hessian.cholesky()?.solve(&pull).as_slice());
             x.iter_mut().zip(&step).for_each(|(x, step)| *x += step);
             if self.separates(&step) || self.separates(&x) {
@@ -193,7 +178,7 @@ impl Problem {
             found.push(Ambiguity::FewerRows);
         }
         if !is_chosen && grams > 0 && !used.is_empty() {
-            let [kept, dependent] = table.split_by_dependence(&used, x);
+            let [kept, dependent] = table.split_by_dependence(&used);
             found.extend(
                 (found.is_empty() && !dependent.is_empty())
                     .then_some(Ambiguity::Dependent(dependent)),

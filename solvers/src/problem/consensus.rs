@@ -353,16 +353,27 @@ impl Problem {
         self.quadratic_at_host(agent, || self.own_quadratic(agent))
     }
 
-    pub(crate) fn own_quadratic(&self, agent: usize) -> Option<Quadratic> {
-        let is_ridge = |g: &dyn Penalty| g.ridge_weight().is_some() || g.ridge_weights().is_some();
-        let all_ridges = self.penalties(agent).all(|(_, penalty)| is_ridge(penalty));
-        let loss = all_ridges.then(|| self.losses[agent].as_quadratic())??;
-        let mut q = loss.q().clone();
-        for j in 0..self.penalised {
-            let weight = |g: &dyn Penalty| g.ridge_weight().or_else(|| Some(g.ridge_weights()?[j]));
-            let ridges = self.penalties(agent).map(|(factor, g)| Some(factor * weight(g)?));
-            q[(j, j)] += ridges.sum::<Option<f64>>()?;
+    /// The w_j for which the smooth parts of some `penalties`, each with a factor, are together
+    /// Σ w_j x_j²/2, if there are such.
+    pub(super) fn ridges<'p>(
+        &self,
+        penalties: impl Iterator<Item = (f64, &'p dyn Penalty)>,
+    ) -> Option<Vec<f64>> {
+        let mut ridges = vec![0.0; self.dimension];
+        for (factor, penalty) in penalties {
+            let (common, each) = (penalty.ridge_weight(), penalty.ridge_weights());
+            for (j, ridge) in ridges[..self.penalised].iter_mut().enumerate() {
+                *ridge += factor * common.or_else(|| Some(each?[j]))?;
+            }
         }
+        Some(ridges)
+    }
+
+    pub(crate) fn own_quadratic(&self, agent: usize) -> Option<Quadratic> {
+        let ridges = self.ridges(self.penalties(agent))?;
+        let loss = self.losses[agent].as_quadratic()?;
+        let mut q = loss.q().clone();
+        ridges.iter().enumerate().for_each(|(j, ridge)| q[(j, j)] += ridge);
         Quadratic::new(q, loss.c().clone()).ok()
     }
 

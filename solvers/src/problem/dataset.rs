@@ -7,9 +7,10 @@ use rand::seq::SliceRandom;
 use rayon::prelude::*;
 use twox_hash::XxHash3_64;
 
+use super::held::{ColumnMap, Held, Lender};
 use super::{Features, Standardization};
 use crate::error::{Error, finite};
-use crate::kernels::{Design, entrywise};
+use crate::kernels::Design;
 use crate::memory;
 use crate::random::stream;
 use crate::ranks::Ranks;
@@ -67,7 +68,7 @@ pub(crate) fn run_starts(rows: usize, agents: usize) -> Result<Vec<usize>, Error
 /// ```
 #[derive(Clone, Debug)]
 pub struct Dataset {
-    features: Features,
+    features: Held,
     targets: Vec<f64>,
     /// Subtracted from every sparse row when it is used; empty if there is nothing to subtract.
     shift: Arc<[f64]>,
@@ -77,6 +78,29 @@ pub struct Dataset {
 impl Dataset {
     /// Pairs each row of `features` with its target.
     pub fn new(features: Features, targets: Vec<f64>) -> Result<Self, Error> {
+        Self::check_shape(&features, &targets)?;
+        if let Some((row, column)) = features.first_not_finite() {
+            let entry = match &features {
+                Features::Dense(matrix) => matrix.get((row, column)),
+                Features::Sparse(matrix) => matrix.get(row, column),
+            };
+            finite("the features", entry)?;
+        }
+        let features = Held::Own(match features {
+            Features::Sparse(matrix) => Features::Sparse(matrix.into_csr()),
+            dense => dense,
+        });
+        Ok(Self { features, targets, shift: Arc::default(), intercept: false })
+    }
+
+    /// The same without a copy, of a `table` whose entries are finite and whose sparse rows are compressed.
+    pub(crate) fn lent(table: Lender, targets: Vec<f64>) -> Result<Self, Error> {
+        let features = Held::lent(table);
+        Self::check_shape(features.unmapped(), &targets)?;
+        Ok(Self { features, targets, shift: Arc::default(), intercept: false })
+    }
+
+    fn check_shape(features: &Features, targets: &[f64]) -> Result<(), Error> {
         let (rows, columns) = (features.rows(), features.columns());
         if rows == 0
             || columns == 0
@@ -88,19 +112,7 @@ impl Dataset {
                 targets.len()
             )));
         }
-        finite("the targets", &targets)?;
-        if let Some((row, column)) = features.first_not_finite() {
-            let entry = match &features {
-                Features::Dense(matrix) => matrix.get((row, column)),
-                Features::Sparse(matrix) => matrix.get(row, column),
-            };
-            finite("the features", entry)?;
-        }
-        let features = match features {
-            Features::Sparse(matrix) => Features::Sparse(matrix.into_csr()),
-            dense => dense,
-        };
-        Ok(Self { features, targets, shift: Arc::default(), intercept: false })
+        finite("the targets", targets).map(drop)
     }
 
     /// The number of samples.
@@ -119,28 +131,25 @@ impl Dataset {
 
     /// The most memory that adding an intercept, or packing the rows for a problem, takes on top.
     pub fn working_bytes(&self) -> usize {
-        match &self.features {
+        match self.features.unmapped() {
             Features::Dense(matrix) => 8 * (matrix.len() + self.rows()),
             Features::Sparse(matrix) => 48 * (matrix.nnz() + self.rows()),
         }
     }
 
     pub(super) fn design(&self) -> Design {
-        match &self.features {
-            Features::Dense(matrix) => Design::dense(matrix, &self.targets),
-            Features::Sparse(matrix) => {
-                Design::sparse(matrix.clone(), self.shift.clone(), &self.targets)
-            }
-        }
+        self.features.design(&self.shift, &self.targets)
     }
 
     /// Freeing the rows while they are packed takes time, which a small table that `is_alone` saves.
     pub(super) fn into_design(self, is_alone: bool) -> Design {
         match self.features {
-            Features::Dense(matrix) if !is_alone || matrix.len() > 1 << 24 => {
+            Held::Own(Features::Dense(matrix)) if !is_alone || matrix.len() > 1 << 24 => {
                 Design::consuming(matrix, &self.targets)
             }
-            Features::Sparse(matrix) => Design::sparse(matrix, self.shift, &self.targets),
+            Held::Own(Features::Sparse(matrix)) => {
+                Design::sparse(matrix, self.shift, &self.targets)
+            }
             _ => self.design(),
         }
     }
@@ -149,30 +158,36 @@ impl Dataset {
     /// stays 1, and sparse data stays sparse.
     #[must_use]
     pub fn standardized(mut self) -> Self {
-        let free = self.features.columns() - usize::from(self.intercept);
+        let free = self.columns() - usize::from(self.intercept);
         let whole = std::slice::from_mut(&mut self);
         Standardization::of(&Ranks::default(), whole, free).apply(Ranks::ALONE, whole);
         self
     }
 
-    pub(super) fn is_large_and_sparse(&self) -> bool {
-        matches!(&self.features, Features::Sparse(matrix) if memory::is_large::<f64>(matrix.nnz()))
+    /// Whether it is sparse, if it is large enough for several threads, and they can read it in place.
+    pub(super) fn sparse_if_large(&self) -> Option<bool> {
+        match self.features.unmapped() {
+            _ if self.features.has_waiting_map() => None,
+            Features::Dense(matrix) => memory::is_large::<f64>(matrix.len()).then_some(false),
+            Features::Sparse(matrix) => memory::is_large::<f64>(matrix.nnz()).then_some(true),
+        }
     }
 
-    /// Lets `add` take the stored values into the total of their column, in runs. Columns beyond
-    /// the `totals` are left out. Of sparse values it takes only one `part` of so many `parts`.
+    /// Lets `add` take the stored values into the total of their column, in runs. The `totals` are
+    /// those of the columns from the `first` on, and `add` counts from there. Of sparse values it takes
+    /// only one `part` of so many `parts`.
     pub(super) fn add_stored<T: Send>(
         &self,
-        [part, parts]: [usize; 2],
+        [first, part, parts]: [usize; 3],
         totals: &mut [T],
         add: impl Fn(&mut T, usize, &[f64]) + Sync,
     ) {
-        match &self.features {
+        match &*self.features.current() {
             Features::Dense(matrix) => {
                 let add = |(j, total): (usize, &mut T)| {
-                    add(total, j, &matrix.as_slice()[j * self.rows()..][..self.rows()])
+                    add(total, j, &matrix.as_slice()[(first + j) * self.rows()..][..self.rows()])
                 };
-                match memory::is_large::<f64>(matrix.len()) {
+                match memory::is_large::<f64>(totals.len() * self.rows()) {
                     true => totals.par_iter_mut().enumerate().for_each(add),
                     false => totals.iter_mut().enumerate().for_each(add),
                 }
@@ -182,6 +197,7 @@ impl Dataset {
                 for (&j, &value) in
                     matrix.indices()[entries.clone()].iter().zip(&matrix.data()[entries])
                 {
+                    let j = j.wrapping_sub(first);
                     totals.get_mut(j).into_iter().for_each(|total| add(total, j, &[value]));
                 }
             }
@@ -189,7 +205,7 @@ impl Dataset {
     }
 
     pub(super) fn columns(&self) -> usize {
-        self.features.columns()
+        self.features.unmapped().columns()
     }
 
     /// The targets of all `shards` as the one feature of a table, unless there are none.
@@ -214,10 +230,10 @@ impl Dataset {
         let shift: Arc<[f64]> =
             shards.iter().take(1).flat_map(|it| it.shift.iter().map(|s| s / unit)).collect();
         for shard in shards {
-            match &mut shard.features {
+            shard.features.change(|features| match features {
                 Features::Dense(matrix) => *matrix /= unit,
                 Features::Sparse(matrix) => matrix.map_inplace(|entry| entry / unit),
-            }
+            });
             shard.shift = shift.clone();
             shard.rescale_targets((0.0, unit));
         }
@@ -238,30 +254,18 @@ impl Dataset {
 
     /// Sparse rows lose only the means `in_place`; `shift` takes off the others when they are used.
     pub(super) fn rescale(&mut self, map: &Standardization, in_place: &[f64], shift: &Arc<[f64]>) {
-        let rows = self.rows();
-        match &mut self.features {
-            Features::Dense(matrix) => {
-                let columns = &mut matrix.as_mut_slice()[..rows * map.means.len()];
-                memory::each_chunk(columns, rows, &|j, column| {
-                    let (mean, factor) = (map.means[j], map.factors[j]);
-                    entrywise([column], [], move |[entry], []| [(entry - mean) * factor]);
-                });
-            }
-            Features::Sparse(matrix) => {
-                for mut row in matrix.outer_iterator_mut() {
-                    for (j, entry) in row.iter_mut().filter(|(j, _)| *j < in_place.len()) {
-                        *entry = (*entry - in_place[j]) * map.factors[j];
-                    }
-                }
-                self.shift = shift.clone();
-            }
+        let is_sparse = matches!(self.features.unmapped(), Features::Sparse(_));
+        let offsets = if is_sparse { in_place } else { &map.means };
+        self.features.map(ColumnMap { offsets, factors: &map.factors });
+        if is_sparse {
+            self.shift = shift.clone();
         }
     }
 
     /// XXH3 of the width, chained through each row's target and non-zeros, so that dense and sparse
     /// rows agree. Checkpoints store it, so it must not change.
     pub(crate) fn fingerprint(&self) -> u64 {
-        let mut bytes = Vec::new();
+        let (mut bytes, features) = (Vec::new(), self.features.current());
         let hash_row = |hash: u64, (i, target): (usize, &f64)| {
             bytes.clear();
             bytes.extend(hash.to_le_bytes());
@@ -272,7 +276,7 @@ impl Dataset {
                     bytes.extend_from_slice(&value.to_le_bytes());
                 }
             };
-            match &self.features {
+            match &*features {
                 Features::Dense(matrix) => {
                     matrix.as_slice()[i..].iter().step_by(self.rows()).enumerate().for_each(add)
                 }
@@ -282,7 +286,7 @@ impl Dataset {
             }
             XxHash3_64::oneshot(&bytes)
         };
-        self.targets.iter().enumerate().fold(self.features.columns() as u64, hash_row)
+        self.targets.iter().enumerate().fold(self.columns() as u64, hash_row)
     }
 
     /// Appends a column of ones, whose coefficient no penalty touches.
@@ -291,7 +295,7 @@ impl Dataset {
         if self.intercept {
             return self;
         }
-        self.features = self.features.with_ones();
+        self.features = Held::Own(self.features.into_own().with_ones());
         if !self.shift.is_empty() {
             self.shift = self.shift.iter().copied().chain([0.0]).collect();
         }
@@ -316,7 +320,7 @@ impl Dataset {
                 self.rows()
             )));
         }
-        let features = self.features.select(rows);
+        let features = Held::Own(self.features.current().select(rows));
         let targets = rows.iter().map(|&row| self.targets[row]).collect();
         Ok(Self { features, targets, shift: self.shift.clone(), intercept: self.intercept })
     }

@@ -27,7 +27,7 @@ pub(crate) struct TableHessian<'a> {
 
 impl RowLoss {
     /// The second derivative in the margin, if the loss is convex.
-    fn convex_curvature(self, margin: f64, y: f64) -> Option<f64> {
+    pub(super) fn convex_curvature(self, margin: f64, y: f64) -> Option<f64> {
         let (curvature, slope) = match self {
             Self::LeastSquares => (1.0, 0.0),
             Self::Logistic => {
@@ -42,21 +42,20 @@ impl RowLoss {
     }
 }
 
+impl LinearModel {
+    /// The curvature of a convex `loss` at each row.
+    fn curvatures(&self, loss: RowLoss, x: &[f64]) -> Weights {
+        Weights::new(&self.design.map_margins(x, &|margins, targets| {
+            for (margin, &y) in margins.iter_mut().zip(targets) {
+                *margin = loss.convex_curvature(*margin, y).unwrap_or(0.0);
+            }
+        }))
+    }
+}
+
 impl Problem {
     fn hosted_models(&self) -> impl Iterator<Item = Option<&LinearModel>> {
         self.losses[self.ranks.block(self.agents())].iter().map(|loss| loss.as_linear_model())
-    }
-
-    /// The w_j for which all smooth penalties together are Σ w_j x_j²/2, if there are such.
-    fn ridges(&self) -> Option<Vec<f64>> {
-        let mut ridges = vec![0.0; self.dimension()];
-        for penalty in self.own_penalties.iter().chain([&self.common_penalty]).flatten() {
-            let (common, each) = (penalty.ridge_weight(), penalty.ridge_weights());
-            for (j, ridge) in ridges[..self.penalised].iter_mut().enumerate() {
-                *ridge += common.or_else(|| Some(each?[j]))?;
-            }
-        }
-        Some(ridges)
     }
 
     /// These ascending `columns` of the Hessian at x, if every loss is a convex linear model and every
@@ -65,17 +64,23 @@ impl Problem {
         let is_convex = |model: &LinearModel| model.loss.convex_curvature(0.0, 1.0).is_some();
         let [is_other] =
             self.ranks.any([!self.hosted_models().all(|it| it.is_some_and(is_convex))]);
-        let ridges = self.ridges().filter(|_| !is_other)?;
-        let weights = self.hosted_models().flatten().map(|LinearModel { loss, design, .. }| {
-            let bend = |margins: &mut [f64], targets: &[f64]| {
-                for (margin, &y) in margins.iter_mut().zip(targets) {
-                    *margin = loss.convex_curvature(*margin, y).unwrap_or(0.0);
-                }
-            };
-            (*loss != RowLoss::LeastSquares).then(|| Weights::new(&design.map_margins(x, &bend)))
+        let penalties = self.own_penalties.iter().chain([&self.common_penalty]).flatten();
+        let ridges = self.ridges(penalties.map(|it| (1.0, &**it))).filter(|_| !is_other)?;
+        let weights = self.hosted_models().flatten().map(|model| {
+            (model.loss != RowLoss::LeastSquares).then(|| model.curvatures(model.loss, x))
         });
         let ridges = columns.iter().map(|&j| ridges[j]).collect();
         Some(TableHessian { problem: self, weights: weights.collect(), ridges, columns })
+    }
+
+    /// These ascending `columns` of the Hessian that the rows would have with the logistic loss at a
+    /// point, or without one, with least squares. It leaves out the penalties.
+    pub(super) fn gram(&self, logistic_at: Option<&[f64]>, columns: Vec<usize>) -> DMatrix<f64> {
+        let curvatures =
+            |model: Option<&LinearModel>| Some(model?.curvatures(RowLoss::Logistic, logistic_at?));
+        let (weights, ridges) =
+            (self.hosted_models().map(curvatures).collect(), vec![0.0; columns.len()]);
+        TableHessian { problem: self, weights, ridges, columns }.matrix()
     }
 }
 
@@ -140,8 +145,8 @@ impl<'a> TableHessian<'a> {
         self.columns.iter().zip(&self.ridges).map(|(&j, ridge)| squares[j] + ridge).collect()
     }
 
-    /// Its product with a vector. If it has few of the columns, it copies those.
-    pub(crate) fn into_product(mut self) -> impl Fn(&[f64]) -> Vec<f64> + 'a {
+    /// Its diagonal, and its product with a vector. If it has few of the columns, it copies those.
+    pub(crate) fn into_product(mut self) -> (Vec<f64>, impl Fn(&[f64]) -> Vec<f64> + 'a) {
         let (dimension, models) =
             (self.problem.dimension(), self.problem.hosted_models().flatten());
         let stored: usize =
@@ -156,14 +161,23 @@ impl<'a> TableHessian<'a> {
             (design, weights.unwrap_or_else(|| model.ones()))
         });
         let parts: Vec<_> = parts.collect();
-        move |v| {
-            let place = |k: usize| if copies { k } else { self.columns[k] };
-            let mut whole = vec![0.0; if copies { v.len() } else { dimension }];
-            (0..v.len()).for_each(|k| whole[place(k)] = v[k]);
-            let product = self.sum(whole.len(), &|place, _| {
-                parts[place].0.weighted_product(&parts[place].1, &whole)
-            });
-            (0..v.len()).map(|k| product[place(k)] + self.ridges[k] * v[k]).collect()
-        }
+        let length = if copies { self.columns.len() } else { dimension };
+        let places = if copies { Vec::from_iter(0..length) } else { self.columns.clone() };
+        let squares =
+            self.sum(length, &|agent, _| parts[agent].0.weighted_squares(&parts[agent].1));
+        let diagonal =
+            places.iter().zip(&self.ridges).map(|(&j, ridge)| squares[j] + ridge).collect();
+        (diagonal, move |v: &[f64]| {
+            let mut whole = vec![0.0; length];
+            places.iter().zip(v).for_each(|(&j, &v)| whole[j] = v);
+            let product = self
+                .sum(length, &|agent, _| parts[agent].0.weighted_product(&parts[agent].1, &whole));
+            places
+                .iter()
+                .zip(&self.ridges)
+                .zip(v)
+                .map(|((&j, ridge), v)| product[j] + ridge * v)
+                .collect()
+        })
     }
 }

@@ -9,6 +9,7 @@ use super::{Dataset, Loss, Quadratic, RowLoss};
 use crate::eigenvalues::{largest_bound, matrix_of};
 use crate::error::{Error, nonnegative, positive};
 use crate::kernels::{Design, Factor, LANES, Weights, add_scaled, multiply, scale, sum_of, values};
+use crate::memory;
 
 /// Above this many features, a Gram matrix for each agent costs more than iterating does.
 pub(super) const CLOSED_FORM_FEATURES: usize = 256;
@@ -16,11 +17,13 @@ pub(super) const CLOSED_FORM_FEATURES: usize = 256;
 /// A design with fewer entries is too quick to read for its Gram matrix to matter.
 const MANY_ENTRIES: usize = 4096;
 
-/// A'A and A'y, from which least squares has its gradient without reading the rows.
+/// A'A, A'y and y'y, from which least squares has its gradient without reading the rows.
 #[derive(Clone, Debug)]
 struct NormalEquations {
     gram: DMatrix<f64>,
     correlation: Vec<f64>,
+    /// y'y.
+    squares: f64,
 }
 
 impl NormalEquations {
@@ -31,12 +34,22 @@ impl NormalEquations {
         (is_tall && !design.is_sparse()).then(|| {
             let whole = design.gram(&Vec::from_iter(0..d), &Weights::new(&vec![1.0; rows]));
             let correlation = whole.column(d).as_slice()[..d].to_vec();
-            Self { gram: whole.view((0, 0), (d, d)).into(), correlation }
+            Self { gram: whole.view((0, 0), (d, d)).into(), correlation, squares: whole[(d, d)] }
         })
     }
 
     fn product(&self, x: &[f64], out: &mut [f64]) {
         multiply(x.len(), self.gram.as_slice(), Factor::Plain(x), out);
+    }
+
+    /// ‖Ax − y‖²/2, unless the difference would cancel over two digits.
+    fn value(&self, x: &[f64]) -> Option<f64> {
+        let mut product = vec![0.0; x.len()];
+        self.product(x, &mut product);
+        let value = self.squares / 2.0
+            + sum_of([x, &product, &self.correlation], |[x, product, c]| x * (product / 2.0 - c));
+        let size = x.iter().zip(&self.gram.diagonal()).map(|(x, it)| x * x * it).sum::<f64>();
+        (100.0 * value >= self.squares + size).then_some(value)
     }
 }
 
@@ -178,6 +191,10 @@ impl Loss for LinearModel {
             let terms = &mut terms.as_flattened_mut()[..self.design.rows()];
             values(Level::new(), self.loss, terms, self.design.targets());
             return self.weight * terms.iter().sum::<f64>();
+        }
+        let normal = self.normal.as_ref().filter(|_| memory::is_large::<f64>(self.design.work()));
+        if let Some(value) = normal.and_then(|normal| normal.value(x)) {
+            return self.weight * value;
         }
         let terms =
             self.design.map_margins(x, &|margins, y| values(Level::new(), self.loss, margins, y));

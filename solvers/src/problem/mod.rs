@@ -12,6 +12,7 @@ mod factorisation;
 mod fantope;
 mod features;
 mod form;
+mod held;
 mod hessian;
 mod hosted;
 mod joint;

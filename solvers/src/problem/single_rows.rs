@@ -31,12 +31,13 @@ impl RowModel<'_> {
 }
 
 impl SingleRows {
-    /// `None` if another rank hosts the agent.
+    /// `None` if another rank hosts the agent. Its margin fetches the row of the `coming` one.
     #[inline]
-    pub(crate) fn of(&self, agent: usize) -> Option<RowModel<'_>> {
+    pub(crate) fn of(&self, [agent, coming]: [usize; 2]) -> Option<RowModel<'_>> {
         let index = agent.checked_sub(self.first_agent).filter(|&it| it < self.design.rows())?;
         let (loss, weight) = self.losses[index.min(self.losses.len() - 1)];
-        Some(RowModel { row: self.design.row(index), loss, weight })
+        let row = self.design.row(index).before(coming.wrapping_sub(self.first_agent));
+        Some(RowModel { row, loss, weight })
     }
 }
 
@@ -60,9 +61,9 @@ impl Problem {
         Ok(())
     }
 
-    /// The one row of an agent of this rank, once they are [stacked](Self::stack_rows).
+    /// [`SingleRows::of`], once they are [stacked](Self::stack_rows).
     #[inline]
-    pub(crate) fn single_row(&self, agent: usize) -> Option<RowModel<'_>> {
-        self.stacked.get()?.of(agent)
+    pub(crate) fn single_row(&self, agents: [usize; 2]) -> Option<RowModel<'_>> {
+        self.stacked.get()?.of(agents)
     }
 }

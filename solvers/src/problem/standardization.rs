@@ -23,6 +23,8 @@ pub struct Standardization {
 /// So many shards are shared among threads. Fewer are shared by columns, if they are large.
 const MANY_SHARDS: usize = 10_000;
 
+const CACHED_ENTRIES: usize = 1 << 15;
+
 /// Each thread has its own totals of all columns, so no more than this many take part.
 const MOST_PARTS: usize = 8;
 
@@ -37,10 +39,11 @@ fn unit_of(size: f64) -> f64 {
     f64::from_bits(size.to_bits() & f64::INFINITY.to_bits()).max(f64::MIN_POSITIVE)
 }
 
-/// The first `columns` features of all ranks' shards.
+/// So many `columns` of all ranks' shards, which are counted from the `first`.
 struct Columns<'a> {
     ranks: &'a Ranks,
     shards: &'a [Dataset],
+    first: usize,
     columns: usize,
 }
 
@@ -55,18 +58,22 @@ impl Columns<'_> {
         merge: impl Fn(T, T) -> T + Sync,
     ) -> Vec<T> {
         // Each total has the number of values that it holds.
-        let of_part = |shards: &[Dataset], part: [usize; 2]| {
+        let of_part = |shards: &[Dataset], [part, parts]: [usize; 2]| {
             let mut totals = vec![(empty, 0); self.columns];
             for shard in shards {
-                shard.add_stored(part, &mut totals, |(total, stored), j, values| {
-                    (*total, *stored) = (add(*total, j, values), *stored + values.len());
-                });
+                shard.add_stored(
+                    [self.first, part, parts],
+                    &mut totals,
+                    |(total, stored), j, values| {
+                        (*total, *stored) = (add(*total, j, values), *stored + values.len());
+                    },
+                );
             }
             totals
         };
         let threads = || rayon::current_num_threads().min(MOST_PARTS);
         let parts: Vec<_> = match self.shards {
-            [one] if one.is_large_and_sparse() => {
+            [one] if one.sparse_if_large() == Some(true) => {
                 let parts = threads();
                 (0..parts).into_par_iter().map(|k| of_part(self.shards, [k, parts])).collect()
             }
@@ -96,13 +103,47 @@ impl Columns<'_> {
         let sums = self.fold(0_i128, add, zeros, |first, second| first + second);
         sums.into_iter().map(|sum| sum as f64 / (HALF_UNIT * HALF_UNIT) / rows as f64).collect()
     }
+
+    fn extents(&self) -> Vec<Extent> {
+        let (add, zeros) =
+            (|extent: Extent, _, run: &[f64]| extent.with(run), |_, _| Extent::EMPTY.with(&[0.0]));
+        self.fold(Extent::EMPTY, add, zeros, Extent::merge)
+    }
+
+    /// Each one's extent, with its mean and its factor.
+    fn statistics(&self) -> Vec<(Extent, (f64, f64))> {
+        let (columns, extents) = (self.columns, self.extents());
+        let rows = all_rows(self.ranks, self.shards);
+        let ranges = Vec::from_iter(extents.iter().map(|it| it.range));
+        // Values, and then deviations, are scaled to near 1, so that no square overflows or vanishes.
+        let scales: Vec<_> =
+            ranges.iter().map(|[low, high]| 1.0 / unit_of(high.max(-low))).collect();
+        let centres = self.mean(rows, |j| {
+            let scale = scales[j];
+            move |value| value * scale
+        });
+        let zoom = |j: usize| 1.0 / unit_of(ranges[j][1] * scales[j] - ranges[j][0] * scales[j]);
+        let is_constant = |j: usize| ranges[j][1] - ranges[j][0] <= CONSTANT * ranges[j][0].abs();
+        let zooms: Vec<_> =
+            (0..columns).map(|j| if is_constant(j) { 0.0 } else { zoom(j) / 2.0 }).collect();
+        let variances = self.mean(rows, |j| {
+            let (scale, centre, zoom) = (scales[j], centres[j], zooms[j]);
+            move |value| {
+                let deviation = (value * scale - centre) * zoom;
+                deviation * deviation
+            }
+        });
+        let map = |j: usize| match is_constant(j) {
+            true => (ranges[j][0], 0.0),
+            false => (centres[j] / scales[j], zooms[j] / variances[j].sqrt() * scales[j]),
+        };
+        extents.into_iter().zip((0..columns).map(map)).collect()
+    }
 }
 
 /// Of the first `columns` features. Collective.
 pub(crate) fn column_extents(ranks: &Ranks, shards: &[Dataset], columns: usize) -> Vec<Extent> {
-    let (add, zeros) =
-        (|extent: Extent, _, run: &[f64]| extent.with(run), |_, _| Extent::EMPTY.with(&[0.0]));
-    Columns { ranks, shards, columns }.fold(Extent::EMPTY, add, zeros, Extent::merge)
+    Columns { ranks, shards, first: 0, columns }.extents()
 }
 
 pub(super) fn all_rows(ranks: &Ranks, shards: &[Dataset]) -> usize {
@@ -112,39 +153,27 @@ pub(super) fn all_rows(ranks: &Ranks, shards: &[Dataset]) -> usize {
 impl Standardization {
     /// Of the first `columns` features. Collective.
     pub(crate) fn of(ranks: &Ranks, shards: &[Dataset], columns: usize) -> Self {
-        Self::within(&column_extents(ranks, shards, columns), ranks, shards)
+        Self::with_extents(ranks, shards, columns).1
     }
 
-    /// The same, of columns with these `extents`.
-    pub(super) fn within(extents: &[Extent], ranks: &Ranks, shards: &[Dataset]) -> Self {
-        let (rows, columns) = (all_rows(ranks, shards), extents.len());
-        let (ranges, all) =
-            (Vec::from_iter(extents.iter().map(|it| it.range)), Columns { ranks, shards, columns });
-        // Values, and then deviations, are scaled to near 1, so that no square overflows or vanishes.
-        let scales: Vec<_> =
-            ranges.iter().map(|[low, high]| 1.0 / unit_of(high.max(-low))).collect();
-        let centres = all.mean(rows, |j| {
-            let scale = scales[j];
-            move |value| value * scale
-        });
-        let zoom = |j: usize| 1.0 / unit_of(ranges[j][1] * scales[j] - ranges[j][0] * scales[j]);
-        let is_constant = |j: usize| ranges[j][1] - ranges[j][0] <= CONSTANT * ranges[j][0].abs();
-        let zooms: Vec<_> =
-            (0..columns).map(|j| if is_constant(j) { 0.0 } else { zoom(j) / 2.0 }).collect();
-        let variances = all.mean(rows, |j| {
-            let (scale, centre, zoom) = (scales[j], centres[j], zooms[j]);
-            move |value| {
-                let deviation = (value * scale - centre) * zoom;
-                deviation * deviation
+    /// The same, with their extents.
+    pub(super) fn with_extents(
+        ranks: &Ranks,
+        shards: &[Dataset],
+        columns: usize,
+    ) -> (Vec<Extent>, Self) {
+        let some = |first, columns| Columns { ranks, shards, first, columns }.statistics();
+        let statistics = match shards {
+            // A few columns at a time stay in the cache for all three passes.
+            [one] if ranks.is_alone() && one.sparse_if_large() == Some(false) => {
+                let width = (CACHED_ENTRIES / one.rows()).max(1);
+                let band = |k: usize| some(k * width, width.min(columns - k * width));
+                (0..columns.div_ceil(width)).into_par_iter().map(band).collect::<Vec<_>>().concat()
             }
-        });
-        let (means, factors) = (0..columns)
-            .map(|j| match is_constant(j) {
-                true => (ranges[j][0], 0.0),
-                false => (centres[j] / scales[j], zooms[j] / variances[j].sqrt() * scales[j]),
-            })
-            .unzip();
-        Self { means, factors }
+            _ => some(0, columns),
+        };
+        let (extents, (means, factors)) = statistics.into_iter().unzip();
+        (extents, Self { means, factors })
     }
 
     /// Collective.

@@ -1,6 +1,6 @@
 //! The units of a problem on a table: centring and scaling its columns and its target.
 
-use super::standardization::{all_rows, column_extents};
+use super::standardization::all_rows;
 use super::units::Centring;
 use super::{Dataset, RowLoss, Standardization, Units};
 use crate::Error;
@@ -55,12 +55,13 @@ pub struct Moments {
 }
 
 impl Moments {
-    fn of(extents: &[Extent], ranks: &Ranks, shards: &[Dataset]) -> Vec<Self> {
-        let Standardization { means, factors, .. } =
-            Standardization::within(extents, ranks, shards);
+    /// Of the first `columns` features, with their extents. Collective.
+    fn of(ranks: &Ranks, shards: &[Dataset], columns: usize) -> (Vec<Self>, Vec<Extent>) {
+        let (extents, Standardization { means, factors }) =
+            Standardization::with_extents(ranks, shards, columns);
         let deviation = |factor: f64| if factor > 0.0 { factor.recip() } else { 0.0 };
         let pairs = means.into_iter().zip(factors);
-        pairs.map(|(mean, factor)| Self { mean, deviation: deviation(factor) }).collect()
+        (pairs.map(|(mean, factor)| Self { mean, deviation: deviation(factor) }).collect(), extents)
     }
 
     /// The root of the mean square, after centring if the column `is_centred`.
@@ -84,15 +85,11 @@ impl Scaling {
         (features, intercept): (usize, bool),
         rules: ScalingRules<'_>,
     ) -> Self {
-        let mut extents = Vec::new();
-        let mut moments = match rules.standardized {
-            None => {
-                extents = column_extents(ranks, shards, features);
-                Moments::of(&extents, ranks, shards)
-            }
+        let (mut moments, extents) = match rules.standardized {
+            None => Moments::of(ranks, shards, features),
             Some(done) => {
                 let unit = |&factor| Moments { mean: 0.0, deviation: f64::from(factor > 0.0) };
-                done.factors.iter().map(unit).collect()
+                (done.factors.iter().map(unit).collect(), Vec::new())
             }
         };
         moments.extend(intercept.then_some(Moments { mean: 1.0, deviation: 0.0 }));
@@ -129,9 +126,7 @@ impl Scaling {
             (0..sizes.len()).map(|j| if is_centred(j) { moments[j].mean } else { 0.0 }).collect();
 
         let targets = Dataset::of_targets(shards);
-        let target_moments =
-            Moments::of(&column_extents(ranks, targets.as_slice(), 1), ranks, targets.as_slice())
-                [0];
+        let target_moments = Moments::of(ranks, targets.as_slice(), 1).0[0];
         let (centre, unit) = match loss {
             _ if loss.is_regression() => (
                 if anchor.is_some() { target_moments.mean } else { 0.0 },

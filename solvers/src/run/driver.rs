@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::awake::{has_the_pool, in_pool};
 use super::gauge::{Gauge, Reading};
+use super::observed::{Driven, Observed, Stretch};
 use super::saving::{Save, Saver};
 use super::{
     CHECK_INTERVAL, Checkpoint, Cost, Criterion, Outcome, Record, Snapshot, Solver, Status,
@@ -23,7 +24,7 @@ const RECORDS_PER_CHECK: u64 = 40;
 pub const MAX_RECORDS: usize = 2_000_000;
 
 /// A run nears the tolerance once it is within this factor, or would be after two more tests.
-const NEAR: f64 = 100.0;
+const NEAR: f64 = 3.0;
 
 type Scoring<'a> = &'a (dyn Fn(&[f64]) -> [f64; 2] + Sync);
 
@@ -42,7 +43,8 @@ pub enum Recording {
     /// Likewise with gaps of 20%, which is enough for a glance and costs a run almost nothing.
     Sketch,
     /// As `Thinning` once the gap nears the tolerance. Until then, only iterates that are tested for a
-    /// stop. It shows when a run arrives, at a fraction of the cost.
+    /// stop. It shows when a run arrives, at a fraction of the cost. Only the last record has an
+    /// objective; that of the others is NaN.
     Arrival,
 }
 
@@ -118,7 +120,7 @@ impl<'a> Run<'a> {
 
     /// The iterate at which a run of `solver` stops at the latest.
     pub fn budget<S: Solver + ?Sized>(&self, solver: &S) -> u64 {
-        self.iterations.unwrap_or_else(|| check_interval(solver).saturating_mul(DEFAULT_CHECKS))
+        self.iterations.unwrap_or(solver.check_interval().max(1).saturating_mul(DEFAULT_CHECKS))
     }
 
     /// Stops once stationarity and consensus error are both this small, as tested once in
@@ -194,6 +196,10 @@ impl<'a> Run<'a> {
         solver: &mut S,
         observer: impl FnMut(&S) + Send,
     ) -> Result<Outcome, Error> {
+        self.start(&mut Observed { solver, observer })
+    }
+
+    fn start(&self, solver: &mut dyn Driven) -> Result<Outcome, Error> {
         nonnegative("tolerance", self.tolerance)?;
         if let Some(checkpoint) = self.resumed {
             let cost = self.with_rows(checkpoint.snapshot.cost);
@@ -207,19 +213,15 @@ impl<'a> Run<'a> {
             // Ranks may share their cores with each other.
             let helpers =
                 if has_the_pool() && solver.ranks().is_alone() { solver.threads() - 1 } else { 0 };
-            in_pool(helpers, || self.drive(solver, observer))
+            in_pool(helpers, || self.drive(solver))
         } else {
-            self.drive(solver, observer)
+            self.drive(solver)
         }
     }
 
-    fn drive<S: Solver + ?Sized>(
-        &self,
-        solver: &mut S,
-        mut observer: impl FnMut(&S),
-    ) -> Result<Outcome, Error> {
+    fn drive(&self, solver: &mut dyn Driven) -> Result<Outcome, Error> {
         let (began, ranks) = (Instant::now(), solver.ranks().clone());
-        let (budget, interval) = (self.budget(solver), check_interval(solver));
+        let (budget, interval) = (self.budget(solver), solver.check_interval().max(1));
         let mut saver = self.saving.map(Saver::new);
         let (mut trace, mut stepping) = self.history();
         let mut gauge = Gauge::new(self.measured, self.resumed.and_then(|it| it.halving));
@@ -234,7 +236,7 @@ impl<'a> Run<'a> {
         };
         let is_interrupted = || self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed));
         let ended = loop {
-            observer(solver);
+            solver.show();
             if ranks.is_alone() && is_interrupted() {
                 break Ok(Status::Interrupted);
             }
@@ -275,13 +277,22 @@ impl<'a> Run<'a> {
             if iteration >= next_record && !is_spared {
                 let seconds = stepping.stop();
                 let reading = reading.unwrap_or_else(|| gauge.read(solver));
-                trace.push(record(solver, &gauge, &reading, seconds, self.scoring));
+                let objective = match self.recording {
+                    Recording::Arrival => f64::NAN,
+                    _ => gauge.objective(solver, &reading),
+                };
+                trace.push(self.record(solver, (&gauge, &reading), objective, seconds));
                 next_record = self.recording.after(iteration, interval, trace.len());
             }
+            // Reading the clock can cost as much as a step of one agent, so those are taken together.
+            let are_short = interval > CHECK_INTERVAL;
             stepping.start();
-            let stepped = solver.step();
-            // Reading the clock can cost as much as a step of one agent, so those are timed together.
-            if interval <= CHECK_INTERVAL {
+            let stepped = solver.advance(Stretch {
+                iteration: if are_short { next_check.min(next_record) } else { 0 },
+                work: self.work_limit,
+                interrupt: self.interrupt.filter(|_| ranks.is_alone()),
+            });
+            if !are_short {
                 stepping.stop();
             }
             if let Err(error) = stepped {
@@ -299,12 +310,34 @@ impl<'a> Run<'a> {
         }
         let reading = tested.filter(|it| status == Status::Converged || it.is_of_solution());
         let reading = reading.unwrap_or_else(|| gauge.read(solver));
-        let last = record(solver, &gauge, &reading, stepping, self.scoring);
+        let last =
+            self.record(solver, (&gauge, &reading), gauge.objective(solver, &reading), stepping);
         let point = reading.point.unwrap_or_else(|| solver.solution());
         trace.push(last);
         let is_at_rounding = status == Status::Converged && last.gap() > self.tolerance;
         let (solution, failure) = (gauge.stated(&point), ended.err());
         Ok(Outcome { status, solution, last, trace, failure, is_at_rounding, point })
+    }
+
+    fn record(
+        &self,
+        solver: &dyn Solver,
+        (gauge, reading): (&Gauge<'_>, &Reading),
+        objective: f64,
+        stepping: Duration,
+    ) -> Record {
+        let point = || reading.point.clone().unwrap_or_else(|| solver.solution());
+        let [stationarity, consensus_error] = reading.stated;
+        Record {
+            iteration: solver.iteration(),
+            objective,
+            stationarity,
+            consensus_error,
+            cost: solver.cost(),
+            seconds: stepping.as_secs_f64(),
+            scaled_gap: reading.scaled_gap,
+            held_out: self.scoring.map(|scores| scores(gauge.stated(&point()).as_slice())),
+        }
     }
 
     /// A checkpoint of the first release has no count of rows, so each gradient gets the mean number.
@@ -328,9 +361,9 @@ impl<'a> Run<'a> {
     }
 
     /// A reason that lies in the iterate itself. It leaves what it measured in `latest`.
-    fn reason_to_stop<S: Solver + ?Sized>(
+    fn reason_to_stop(
         &self,
-        solver: &S,
+        solver: &dyn Solver,
         gauge: &mut Gauge<'_>,
         latest: &mut Option<Reading>,
     ) -> Option<Status> {
@@ -363,30 +396,5 @@ impl Stopwatch {
     fn stop(&mut self) -> Duration {
         self.total += self.since.take().map_or(Duration::ZERO, |since| since.elapsed());
         self.total
-    }
-}
-
-fn check_interval<S: Solver + ?Sized>(solver: &S) -> u64 {
-    solver.check_interval().max(1)
-}
-
-fn record<S: Solver + ?Sized>(
-    solver: &S,
-    gauge: &Gauge<'_>,
-    reading: &Reading,
-    stepping: Duration,
-    scoring: Option<Scoring<'_>>,
-) -> Record {
-    let point = || reading.point.clone().unwrap_or_else(|| solver.solution());
-    let [stationarity, consensus_error] = reading.stated;
-    Record {
-        iteration: solver.iteration(),
-        objective: gauge.objective(solver, reading),
-        stationarity,
-        consensus_error,
-        cost: solver.cost(),
-        seconds: stepping.as_secs_f64(),
-        scaled_gap: reading.scaled_gap,
-        held_out: scoring.map(|scores| scores(gauge.stated(&point()).as_slice())),
     }
 }

@@ -85,11 +85,11 @@ impl<'a> Gauge<'a> {
     }
 
     /// At the solver's solution.
-    pub fn read(&self, solver: &(impl Solver + ?Sized)) -> Reading {
+    pub fn read(&self, solver: &dyn Solver) -> Reading {
         self.read_at(solver, None)
     }
 
-    fn read_at(&self, solver: &(impl Solver + ?Sized), at: Option<DVector<f64>>) -> Reading {
+    fn read_at(&self, solver: &dyn Solver, at: Option<DVector<f64>>) -> Reading {
         let own = || [solver.stationarity(), solver.consensus_error()];
         let Some(problem) = self.problem else {
             return Reading {
@@ -107,7 +107,8 @@ impl<'a> Gauge<'a> {
         let convert = |scale: f64, size: f64| if is_scaled { size * scale } else { size / scale };
         let mut other = point.clone();
         let (own, converted, sparse) = if let Some([stated, scaled]) = self.proxes {
-            let mut gradient = problem.gradient(point.as_slice());
+            let known = solver.known_gradient().filter(|_| is_solution);
+            let mut gradient = known.map_or_else(|| problem.gradient(point.as_slice()), Vec::from);
             let [own_prox, other_prox] =
                 if is_scaled { [scaled, stated] } else { [stated, scaled] };
             let (stationarity, moved) = own_prox.residual(point.as_slice(), &gradient);
@@ -158,7 +159,7 @@ impl<'a> Gauge<'a> {
 
     /// The measures of the iterate, and whether they meet the `tolerance`. Those of a solution are
     /// taken at a point whose vanishing entries are exactly 0, which a mean of agents' points is not.
-    pub fn test(&mut self, solver: &(impl Solver + ?Sized), tolerance: f64) -> (Reading, bool) {
+    pub fn test(&mut self, solver: &dyn Solver, tolerance: f64) -> (Reading, bool) {
         let mut reading = self.read(solver);
         if self.criterion == Criterion::Absolute {
             let is_met = reading.gap() <= tolerance;
@@ -182,9 +183,10 @@ impl<'a> Gauge<'a> {
     }
 
     /// The objective at the point of a `reading`, in the stated units.
-    pub fn objective(&self, solver: &(impl Solver + ?Sized), reading: &Reading) -> f64 {
+    pub fn objective(&self, solver: &dyn Solver, reading: &Reading) -> f64 {
         let Some(problem) = self.problem else { return solver.objective() };
-        let own = match reading.point.as_ref().filter(|_| self.proxes.is_some()) {
+        let is_known = reading.is_solution && solver.known_gradient().is_some();
+        let own = match reading.point.as_ref().filter(|_| self.proxes.is_some() && !is_known) {
             Some(point) => problem.objective(point.as_slice()),
             None => solver.objective(),
         };

@@ -6,6 +6,7 @@ mod cost;
 mod driver;
 mod gathering;
 mod gauge;
+mod observed;
 mod outcome;
 mod saving;
 mod snapshot;

@@ -29,9 +29,9 @@ impl<'a> Saver<'a> {
         self.latest.is_none_or(|(ended, pause)| ended.elapsed() >= pause)
     }
 
-    pub(super) fn save<S: Solver + ?Sized>(
+    pub(super) fn save(
         &mut self,
-        solver: &S,
+        solver: &dyn Solver,
         trace: &[Record],
         stepping: Duration,
         halving: Option<Halving>,

@@ -49,6 +49,13 @@ pub trait Solver: Send {
         step * self.stationarity()
     }
 
+    /// The gradient of the smooth part at the solution, if its steps take that anyway. The driver then
+    /// takes neither it nor the objective from the problem. This is not part of the API.
+    #[doc(hidden)]
+    fn known_gradient(&self) -> Option<&[f64]> {
+        None
+    }
+
     /// The work done so far.
     fn cost(&self) -> Cost;
 

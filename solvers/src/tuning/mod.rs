@@ -6,6 +6,7 @@
 
 mod curvatures;
 mod pilot;
+mod race;
 mod range;
 pub(crate) mod rules;
 mod search;

@@ -22,10 +22,10 @@ pub enum Score {
         /// The [work](Search::work) that this took.
         work: u64,
     },
-    /// It was stopped, because it had used the work with which the best value reached the target.
+    /// It fell behind the best value in a [race](Search::race), and was stopped.
     #[non_exhaustive]
     Overtaken {
-        /// The mean work of the runs that did reach the target, or else that of the one that was stopped.
+        /// The mean work of its runs until then.
         work: u64,
     },
     /// It ended short of the target.
@@ -52,6 +52,8 @@ pub struct Candidate {
     pub spent: u64,
     /// log₂ of `boldness`, in which halving an interval is exact.
     exponent: f64,
+    /// The work with which each of its runs reached the target, if all did.
+    pub(super) works: Vec<u64>,
     pub(super) run: Option<Outcome>,
 }
 
@@ -179,24 +181,7 @@ impl Search {
         self.push(score, runs);
     }
 
-    /// The work beyond which the next of so many `draws` cannot make the value the best, after these
-    /// `earlier` runs of it. Stop the run there, and call [`record_overtaken`](Self::record_overtaken).
-    pub fn allowance(&self, earlier: &[Outcome], draws: usize) -> Option<u64> {
-        let Score::Reached { work: best } = self.best()?.score else { return None };
-        let spent: Option<u64> = earlier.iter().map(|run| self.work_to_reach(run)).sum();
-        Some(spent.map_or(0, |spent| (best * draws as u64).saturating_sub(spent)))
-    }
-
-    /// Takes the runs of a value, of which the last used up its [`allowance`](Self::allowance).
-    pub fn record_overtaken(&mut self, runs: &[Outcome]) {
-        let reached: Vec<_> = runs.iter().filter_map(|run| self.work_to_reach(run)).collect();
-        let stopped = || runs.last().map_or(0, |run| run.last.cost.work());
-        let work =
-            reached.iter().sum::<u64>().checked_div(reached.len() as u64).unwrap_or_else(stopped);
-        self.push(Score::Overtaken { work }, runs);
-    }
-
-    fn work_to_reach(&self, run: &Outcome) -> Option<u64> {
+    pub(super) fn work_to_reach(&self, run: &Outcome) -> Option<u64> {
         if let Score::Reached { work } = self.score(run) { Some(work) } else { None }
     }
 
@@ -208,10 +193,12 @@ impl Search {
         self.tried.last().map(|last| last.boldness)
     }
 
-    fn push(&mut self, score: Score, runs: &[Outcome]) {
+    pub(super) fn push(&mut self, score: Score, runs: &[Outcome]) {
         let (Some(exponent), Some(boldness)) = (self.next, self.next_boldness()) else { return };
         let spent = runs.iter().map(|run| run.last.cost.work()).max().unwrap_or(0);
-        self.tried.push(Candidate { boldness, score, spent, exponent, run: runs.first().cloned() });
+        let works: Option<_> = runs.iter().map(|run| self.work_to_reach(run)).collect();
+        let (works, run) = (works.unwrap_or_default(), runs.first().cloned());
+        self.tried.push(Candidate { boldness, score, spent, exponent, works, run });
         self.next = self.advance(exponent, score < Score::Failed);
     }
 

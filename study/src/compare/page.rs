@@ -81,7 +81,7 @@ fn candidate_rows(label: &str, searched: &Searched) -> Vec<[Text; 6]> {
         let result = Text::plain(match candidate.score {
             Score::Reached { work, .. } => format!("reached after {work}"),
             Score::Missed { gap, .. } => format!("ended at a gap of {}", format_number(gap)),
-            Score::Overtaken { .. } => "stopped, once it could no longer be the best".into(),
+            Score::Overtaken { .. } => "stopped, once it had fallen behind the best".into(),
             Score::Refused => "not allowed, and not counted as a run".into(),
             _ => "diverged or failed".into(),
         });

@@ -296,46 +296,23 @@ impl Searched {
         let run = run.recording(Recording::Arrival).progress(&show);
         let run = monitor.interrupt().iter().fold(run, |run, flag| run.interrupt(flag));
         while let Some(boldness) = search.next_boldness() {
-            let (mut outcomes, mut is_overtaken) = (Vec::new(), false);
-            for (index, draw) in draws.iter().enumerate() {
-                let proposed = propose(index, boldness)?;
+            let tried = search.candidates().len();
+            search.race((draws.len(), budget), |index, limit| {
+                let (proposed, draw) = (propose(index, boldness)?, &draws[index]);
                 let scaled = values.first().unwrap_or(&f64::NAN) * factor(parameter, boldness);
-                values.resize(
-                    search.candidates().len() + 1,
-                    proposed.as_ref().map_or(scaled, |it| it.1),
-                );
+                values.resize(tried + 1, proposed.as_ref().map_or(scaled, |it| it.1));
                 monitor.begin(label, None);
                 // The automatic value was accepted, so an error can only be a refusal of this one.
                 let started = proposed
                     .and_then(|(entry, _)| study.registry.start(&entry, &draw.instance).ok());
-                let allowance = search.allowance(&outcomes, draws.len()).filter(|&it| it < budget);
-                let run = draw.measuring(run.work_limit(allowance.unwrap_or(budget)));
-                let Some(outcome) = started.and_then(|mut it| run.solve(&mut *it.solver).ok())
-                else {
-                    outcomes.clear();
-                    break;
-                };
-                let has_arrived = outcome.reaching(target).is_some();
-                match outcomes.push_mut(outcome).status {
-                    Status::Interrupted => return Err(Error::Interrupted),
-                    Status::Diverged | Status::StepFailed => break,
-                    Status::IterationLimit if allowance.is_some() && !has_arrived => {
-                        is_overtaken = true;
-                        break;
+                let run = draw.measuring(run.work_limit(limit));
+                match started.and_then(|mut it| run.solve(&mut *it.solver).ok()) {
+                    Some(outcome) if outcome.status == Status::Interrupted => {
+                        Err(Error::Interrupted)
                     }
-                    // One miss rules out a value, once another has reached the target.
-                    Status::IterationLimit
-                        if search.allowance(&[], 1).is_some() && !has_arrived =>
-                    {
-                        break;
-                    }
-                    _ => {}
+                    outcome => Ok(outcome),
                 }
-            }
-            match is_overtaken {
-                true => search.record_overtaken(&outcomes),
-                false => search.record_draws(&outcomes),
-            }
+            })?;
         }
         Ok(())
     }

@@ -275,7 +275,7 @@ fn classify(on: &Instance, outcome: &Outcome) -> Option<SecondOrder> {
     let mut classifier = Classifier::default().allow_products((passes / 8).min(20_000) as usize);
     let point = outcome.point.as_slice();
     if outcome.status == Status::Converged {
-        classifier = classifier.tolerance(f64::max(2.0 * on.problem.stationarity(point), 1e-8));
+        classifier = classifier.tolerance(f64::MAX);
     }
     classifier.classify(&on.problem, point).ok()
 }

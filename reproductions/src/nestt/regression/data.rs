@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::Size;
 use crate::Error;
-use crate::harness::Trial;
+use crate::harness::{Trial, in_parallel};
 
 /// The deviations of the noise in the covariates and in the observations.
 pub(super) const COVARIATE_NOISE: f64 = 0.8;
@@ -144,8 +144,8 @@ impl<'a> Data<'a> {
     /// (5.22), with R = ‖ν‖₁. It shares the Gram matrices.
     pub fn problem(&self, batches: &[Batch]) -> Result<Problem, Error> {
         // Each loss keeps its constant, so they can be found in parallel first.
-        batches.par_iter().with_max_len(1).try_for_each(|batch| {
-            self.trial.stop_if_interrupted().map(|()| _ = batch.loss.lipschitz())
+        in_parallel(batches.len(), |agent| {
+            self.trial.stop_if_interrupted().map(|()| batches[agent].loss.lipschitz())
         })?;
         let problem = Problem::new(batches.iter().map(|batch| batch.loss.clone()))?;
         Ok(problem.with_constraint(Constraint::L1Ball { radius: self.truth.lp_norm(1) })?)

@@ -134,6 +134,11 @@ impl<'a> FiniteSum<'a> {
         if self.by_rows { 1 } else { self.problem.rows[agent] }
     }
 
+    #[inline]
+    pub(super) fn is_by_rows(&self) -> bool {
+        self.by_rows
+    }
+
     /// The agents of this rank.
     pub(crate) fn hosted(&self) -> Range<usize> {
         self.problem.ranks().block(self.problem.agents())
@@ -147,7 +152,13 @@ impl<'a> FiniteSum<'a> {
     /// The one row of an agent of this rank, if every agent has just one.
     #[inline]
     pub(crate) fn row(&self, agent: usize) -> Option<RowModel<'a>> {
-        self.by_rows.then(|| self.problem.single_row(agent))?
+        self.row_before(agent, agent)
+    }
+
+    /// The same, whose margin starts to fetch the row of the `coming` agent.
+    #[inline]
+    pub(crate) fn row_before(&self, agent: usize, coming: usize) -> Option<RowModel<'a>> {
+        self.by_rows.then(|| self.problem.single_row([agent, coming]))?
     }
 
     /// The length of a packed vector. A gradient of one row's loss is packed as its multiple of that

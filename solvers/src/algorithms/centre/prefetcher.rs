@@ -2,6 +2,7 @@
 
 use std::hint::black_box;
 
+use super::update::Agents;
 use super::{FiniteSum, Sampling};
 use crate::kernels::{prefetch, prefetch_line};
 
@@ -38,11 +39,13 @@ impl Prefetcher {
 
     /// Follows one draw, and returns the next picks if a batch begins.
     #[inline]
-    pub(super) fn advance(&mut self, sum: &FiniteSum<'_>) -> Option<[usize; BATCH]> {
-        let pick = self.ahead.as_flattened()[self.drawn + DELAY];
-        if let Some(model) = sum.row(pick) {
-            model.row.prefetch();
-        } else if let Some(model) = sum.problem().losses[pick].as_linear_model() {
+    pub(super) fn advance(&mut self, agents: &mut Agents<'_>) -> Option<[usize; BATCH]> {
+        let (sum, pick) = (&agents.sum, self.ahead.as_flattened()[self.drawn + DELAY]);
+        // A single row is fetched while the margin of an earlier one is taken.
+        agents.coming = pick;
+        if !sum.is_by_rows()
+            && let Some(model) = sum.problem().losses[pick].as_linear_model()
+        {
             model.design.prefetch();
             prefetch_line(&model.weight);
         }
@@ -54,7 +57,7 @@ impl Prefetcher {
         let ([_, current, near, far], losses) = (self.ahead, &sum.problem().losses);
         let farthest = [(); BATCH].map(|()| self.sampling.draw());
         self.ahead = [current, near, far, farthest];
-        if sum.row(farthest[0]).is_none() {
+        if !sum.is_by_rows() {
             far.iter().for_each(|&pick| prefetch(&*losses[pick]));
             farthest.iter().for_each(|&pick| prefetch_line(&losses[pick]));
         }

@@ -82,13 +82,13 @@ impl<'a, M: Update> Progress<'a, M> {
 
     #[inline]
     pub(super) fn draw(&mut self) -> usize {
-        let sum = &self.centre.agents.sum;
+        let agents = &mut self.centre.agents;
         if let Some(coming) =
-            self.prefetcher.as_mut().and_then(|prefetcher| prefetcher.advance(sum))
+            self.prefetcher.as_mut().and_then(|prefetcher| prefetcher.advance(agents))
         {
             // Reading their entries together brings them into the cache.
             self.state.of_agents(&mut |list| {
-                let length = list.len() / sum.problem().agents();
+                let length = list.len() / agents.sum.problem().agents();
                 black_box(coming.map(|pick| list[pick * length]));
             });
         }

@@ -11,11 +11,13 @@ use crate::algorithms::prelude::*;
 pub struct Agents<'a> {
     pub(crate) sum: FiniteSum<'a>,
     pub(crate) cost: Cost,
+    /// An agent that will soon be picked.
+    pub(crate) coming: usize,
 }
 
 impl<'a> Agents<'a> {
     pub(crate) fn new(sum: FiniteSum<'a>) -> Self {
-        Self { sum, cost: Cost::default() }
+        Self { sum, cost: Cost::default(), coming: 0 }
     }
 
     /// Overwrites `packed` with ∇f_i(z).
@@ -23,7 +25,7 @@ impl<'a> Agents<'a> {
     pub(crate) fn gradient(&mut self, agent: usize, z: &[f64], packed: &mut [f64]) {
         self.cost.evaluate(1, self.sum.rows(agent));
         self.cost.send(2 * z.len());
-        match self.sum.row(agent) {
+        match self.sum.row_before(agent, self.coming) {
             Some(model) => packed[0] = model.slope(model.row.margin(Level::new(), z)),
             None => self.sum.own_gradient(agent, z, packed),
         }

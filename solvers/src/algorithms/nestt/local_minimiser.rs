@@ -89,7 +89,7 @@ impl LocalMinimiser {
     /// Writes x − z into `offset`, packed like `dual`, and returns the number of gradients taken.
     pub(super) fn minimise(
         &mut self,
-        sum: &FiniteSum<'_>,
+        Agents { sum, coming, .. }: &Agents<'_>,
         agent: usize,
         z: &[f64],
         dual: &[f64],
@@ -97,7 +97,7 @@ impl LocalMinimiser {
     ) -> Result<u64, Error> {
         let penalty = self.parameters.alpha()[agent] * self.parameters.eta()[agent];
         let mut gradients = 0;
-        match (&*self.shared, sum.row(agent)) {
+        match (&*self.shared, sum.row_before(agent, *coming)) {
             (Prepared::General(subproblems), _) => {
                 offset.copy_from_slice(z);
                 subproblems[agent - self.first].minimise(
@@ -169,7 +169,7 @@ impl Agents<'_> {
     ) -> Result<(), Error> {
         self.cost.local_solves += 1;
         self.cost.send(2 * z.len());
-        let gradients = minimiser.minimise(&self.sum, agent, z, dual, offset)?;
+        let gradients = minimiser.minimise(self, agent, z, dual, offset)?;
         self.cost.evaluate(gradients, self.sum.rows(agent));
         Ok(())
     }

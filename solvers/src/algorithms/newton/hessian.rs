@@ -59,8 +59,8 @@ impl<'a> Hessian<'a> {
                 (Form::Matrix(matrix), diagonal)
             }
             Some(table) => {
-                let diagonal = table.diagonal();
-                (Form::Rows(Box::new(table.into_product())), diagonal)
+                let (diagonal, product) = table.into_product();
+                (Form::Rows(Box::new(product)), diagonal)
             }
             None => {
                 let product = move |v: &[f64]| {

@@ -3,6 +3,7 @@
 mod hessian;
 mod model;
 
+use std::sync::OnceLock;
 use std::sync::atomic::AtomicBool;
 
 use nalgebra::DVector;
@@ -82,6 +83,8 @@ struct NewtonSolver<'a> {
     x: Vec<f64>,
     /// The objective at x, or NaN if it has not been needed.
     value: f64,
+    /// At x, once it has been needed.
+    gradient: OnceLock<Vec<f64>>,
     /// The residual at the start, by which later steps know how accurate to be.
     first_residual: f64,
     /// Whether a line search has failed, as it would again.
@@ -95,8 +98,25 @@ impl<'a> NewtonSolver<'a> {
         crate::memory::require_state(problem.ranks(), 0.0, start.len())?;
         let mut x = start.to_vec();
         problem.prox().apply(0.0, &mut x, &mut start.to_vec());
-        let (value, first_residual, cost) = (f64::NAN, 0.0, Cost::default());
-        Ok(Self { problem, x, value, first_residual, is_stuck: false, iteration: 0, cost })
+        let (gradient, first_residual, is_stuck, iteration, cost) = Default::default();
+        Ok(Self {
+            problem,
+            x,
+            value: f64::NAN,
+            gradient,
+            first_residual,
+            is_stuck,
+            iteration,
+            cost,
+        })
+    }
+
+    fn move_to(&mut self, x: Vec<f64>, value: f64) {
+        (self.x, self.value, self.gradient) = (x, value, OnceLock::new());
+    }
+
+    fn gradient(&self) -> &[f64] {
+        self.gradient.get_or_init(|| self.problem.gradient(&self.x))
     }
 
     /// Counts so many `passes` over the data, in `rounds` in which each agent gets and returns a
@@ -128,7 +148,7 @@ impl<'a> NewtonSolver<'a> {
         let (start, there) = (self.x.clone(), self.value_at(&origin));
         self.value = self.value_at(&start);
         if there < self.value || self.value.is_nan() {
-            (self.x, self.value) = (origin, there);
+            self.move_to(origin, there);
         }
     }
 
@@ -144,8 +164,7 @@ impl<'a> NewtonSolver<'a> {
             let point: Vec<_> = x.iter().zip(&z).map(between).collect();
             let value = self.value_at(&point);
             if value <= self.value - SUFFICIENT * length * fall + UNSEEN * self.value.abs() {
-                (self.x, self.value) = (point, value);
-                return;
+                return self.move_to(point, value);
             }
         }
         (self.x, self.is_stuck) = (x, true);
@@ -182,7 +201,7 @@ impl Solver for NewtonSolver<'_> {
             self.try_origin();
         }
         let (problem, prox, dimension) = (self.problem, self.problem.prox(), self.x.len());
-        let gradient = problem.gradient(&self.x);
+        let gradient = self.gradient().to_vec();
         self.count(1, 1, dimension);
         finite("the gradient", &gradient)?;
         let entries: Vec<_> =
@@ -207,10 +226,12 @@ impl Solver for NewtonSolver<'_> {
             fall += entries[j].fall_to(moved.at);
         }
         if is_exact {
-            (self.x, self.value) = (z, f64::NAN);
+            self.move_to(z, f64::NAN);
         } else {
             self.search(z, fall.max(0.0));
         }
+        // The driver would ask for it next, and its time would then count as that of measuring.
+        self.gradient();
         Ok(())
     }
 
@@ -235,11 +256,15 @@ impl Solver for NewtonSolver<'_> {
     }
 
     fn objective(&self) -> f64 {
-        self.problem.objective(&self.x)
+        if self.value.is_nan() { self.problem.objective(&self.x) } else { self.value }
     }
 
     fn stationarity(&self) -> f64 {
-        self.problem.stationarity(&self.x)
+        self.problem.prox().residual(&self.x, self.gradient()).0
+    }
+
+    fn known_gradient(&self) -> Option<&[f64]> {
+        Some(self.gradient())
     }
 
     fn cost(&self) -> Cost {
@@ -267,7 +292,8 @@ impl Solver for NewtonSolver<'_> {
     fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Error> {
         snapshot.fits(self.x.len() + 2, 1)?;
         let (x, rest) = snapshot.numbers.split_at(self.x.len());
-        (self.x, self.value, self.first_residual) = (x.to_vec(), rest[0], rest[1]);
+        self.move_to(x.to_vec(), rest[0]);
+        self.first_residual = rest[1];
         (self.iteration, self.cost, self.is_stuck) =
             (snapshot.iteration, snapshot.cost, snapshot.counters[0] != 0);
         Ok(())

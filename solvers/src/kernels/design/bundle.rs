@@ -70,13 +70,9 @@ impl Bundle {
         for (lane, &(design, weight)) in designs.iter().enumerate() {
             weights[lane] = weight;
             for (row, &target) in design.targets().iter().enumerate() {
-                let (first, height) = tile_of(row, rows, 4);
+                let (first, height) = tile_of(row, rows);
                 let places = tiles[first * columns + row..].iter_mut().step_by(height);
-                let entries = (0..columns).map(|j| match &design.storage {
-                    Storage::Tall(tall) => tall.row(row)(j),
-                    Storage::Wide(wide) => wide.row(row, columns)(j),
-                    Storage::Sparse(_) => unreachable!("a bundle takes no sparse rows"),
-                });
+                let entries = (0..columns).map(|j| design.dense_entry(row, j));
                 for (entry, place) in std::iter::once(target).chain(entries).zip(places) {
                     place.0[lane] = entry;
                 }

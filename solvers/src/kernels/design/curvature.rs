@@ -81,11 +81,10 @@ impl Design {
     /// The same rows, with only these ascending `columns`.
     pub(crate) fn restricted(&self, columns: &[usize]) -> Self {
         let Storage::Sparse(sparse) = &self.storage else {
-            let mut by_rows = DMatrix::zeros(columns.len(), self.rows);
-            for (row, out) in by_rows.as_mut_slice().chunks_exact_mut(columns.len()).enumerate() {
-                self.gather(row, columns, 1.0, out);
-            }
-            return Self::dense(&by_rows.transpose(), self.targets());
+            let source = |j: usize, first: usize, out: &mut [f64]| {
+                (first..).zip(out).for_each(|(row, out)| *out = self.dense_entry(row, columns[j]));
+            };
+            return Self::of_columns(columns.len(), &source, self.targets());
         };
         let mut places = vec![u32::MAX; self.columns];
         (0..).zip(columns).for_each(|(place, &j)| places[j] = place);

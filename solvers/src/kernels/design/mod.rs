@@ -33,20 +33,23 @@ const MAX_BANDS: usize = 12;
 const PART_WORK: usize = if cfg!(test) { 1 << 11 } else { 400_000 };
 const MAX_PARTS: usize = 8;
 
-/// The vectors in each column of a whole tile. Its margins stay in registers.
-const HEIGHT: usize = 8;
+/// The vectors in each column of a whole tile. With 64 columns, two tiles fill the first-level cache.
+const HEIGHT: usize = 4;
 
 /// The start and the height of the tile that holds the vector `index`, in a column of `count`.
-/// After the `whole` tiles, each is half as high as the last.
-fn tile_of(index: usize, count: usize, whole: usize) -> (usize, usize) {
-    let height = whole.min(1 << (index ^ count).ilog2());
+/// After the whole tiles, each is half as high as the last.
+fn tile_of(index: usize, count: usize) -> (usize, usize) {
+    let height = HEIGHT.min(1 << (index ^ count).ilog2());
     (index - index % height, height)
 }
 
 /// One vector, on a cache line of its own: a load that straddles two takes twice as long.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
 struct Lanes([f64; LANES]);
+
+/// Takes a column, a row and room, and fills that with the column's entries from that row on.
+pub(crate) type Source<'a> = &'a (dyn Fn(usize, usize, &mut [f64]) + Sync);
 
 /// The two halves of A' w(Ax), where a sweep may leave out either product.
 trait Pass {
@@ -130,6 +133,11 @@ fn lane_sums<S: Simd>(vectors: [f64x8<S>; LANES]) -> f64x8<S> {
     pairs(pairs(pairs(a, b), pairs(c, d)), pairs(pairs(e, f), pairs(g, h)))
 }
 
+/// The [`Source`] of a matrix with so many `rows`, given by columns.
+fn by_columns(matrix: &[f64], rows: usize) -> impl Fn(usize, usize, &mut [f64]) + Sync {
+    move |j, first, out| out.copy_from_slice(&matrix[j * rows + first..][..out.len()])
+}
+
 fn padded(values: &[f64]) -> impl Iterator<Item = [f64; LANES]> {
     values
         .chunks(LANES)
@@ -153,13 +161,19 @@ enum Storage {
 }
 
 impl Design {
+    #[cfg(test)]
     pub(crate) fn dense(matrix: &DMatrix<f64>, targets: &[f64]) -> Self {
-        let mut design = Self::with_room(matrix.shape(), targets);
-        design.append(matrix.as_slice(), matrix.nrows());
+        Self::of_columns(matrix.ncols(), &by_columns(matrix.as_slice(), matrix.nrows()), targets)
+    }
+
+    /// A dense one with so many `columns`, and a row for each of the `targets`.
+    pub(crate) fn of_columns(columns: usize, source: Source<'_>, targets: &[f64]) -> Self {
+        let mut design = Self::with_room((targets.len(), columns), targets);
+        design.append(source, targets.len());
         design
     }
 
-    /// As [`dense`](Self::dense), but it frees `matrix` band by band as it copies, so that a large
+    /// The same from a `matrix`, which it frees band by band as it copies, so that a large
     /// one is never in memory twice.
     pub(crate) fn consuming(matrix: DMatrix<f64>, targets: &[f64]) -> Self {
         let (mut design, mut rows) = (Self::with_room(matrix.shape(), targets), matrix.nrows());
@@ -168,7 +182,7 @@ impl Design {
         let band = rows.div_ceil(bands).next_multiple_of(unit);
         let mut values: Vec<f64> = matrix.data.into();
         while rows > band {
-            design.append(&values, band);
+            design.append(&by_columns(&values, rows), band);
             for j in 0..design.columns {
                 values.copy_within(j * rows + band..(j + 1) * rows, j * (rows - band));
             }
@@ -176,7 +190,7 @@ impl Design {
             values.truncate(rows * design.columns);
             values.shrink_to_fit();
         }
-        design.append(&values, rows);
+        design.append(&by_columns(&values, rows), rows);
         design
     }
 
@@ -189,12 +203,11 @@ impl Design {
         Self { rows, columns, storage, targets: padded(targets).collect() }
     }
 
-    /// Adds the first `count` rows of a matrix, given by columns.
-    fn append(&mut self, matrix: &[f64], count: usize) {
-        let rows = matrix.len() / self.columns;
+    /// Adds the first `count` rows of a `source`.
+    fn append(&mut self, source: Source<'_>, count: usize) {
         match &mut self.storage {
-            Storage::Tall(tall) => tall.append(matrix, rows, count),
-            Storage::Wide(wide) => wide.append(matrix, rows, count),
+            Storage::Tall(tall) => tall.append(source, count),
+            Storage::Wide(wide) => wide.append(source, [count, self.columns]),
             Storage::Sparse(_) => unreachable!("only dense rows come in bands"),
         }
     }
@@ -203,6 +216,17 @@ impl Design {
     pub(crate) fn sparse(matrix: CsMat<f64>, shift: Arc<[f64]>, targets: &[f64]) -> Self {
         let ((rows, columns), storage) =
             (matrix.shape(), Storage::Sparse(Sparse::new(matrix, shift)));
+        Self { rows, columns, storage, targets: padded(targets).collect() }
+    }
+
+    /// The same from a copy, in which `entry` maps each column and stored value to a new value.
+    pub(crate) fn sparse_copy(
+        (matrix, entry): (&CsMat<f64>, impl Fn(usize, f64) -> f64 + Sync),
+        shift: Arc<[f64]>,
+        targets: &[f64],
+    ) -> Self {
+        let ((rows, columns), storage) =
+            (matrix.shape(), Storage::Sparse(Sparse::copy_of(matrix, entry, shift)));
         Self { rows, columns, storage, targets: padded(targets).collect() }
     }
 
@@ -216,6 +240,14 @@ impl Design {
 
     pub(crate) fn targets(&self) -> &[f64] {
         &self.targets.as_flattened()[..self.rows]
+    }
+
+    fn dense_entry(&self, row: usize, column: usize) -> f64 {
+        match &self.storage {
+            Storage::Tall(tall) => tall.row(row)(column),
+            Storage::Wide(wide) => wide.row(row, self.columns)(column),
+            Storage::Sparse(_) => unreachable!("only dense rows are read by entries"),
+        }
     }
 
     /// The cost of a gradient, in dense entries; an indexed entry costs about eight.
@@ -289,14 +321,13 @@ impl Design {
         finish: &(dyn Fn(&mut [f64], &[f64]) + Sync),
     ) -> Vec<f64> {
         let (mut margins, part) = (vec![[0.0; LANES]; self.targets.len()], self.part(0));
+        let is_origin = x.iter().all(|&entry| entry == 0.0);
         let fill = |(k, margins): (usize, &mut [[f64; LANES]])| {
             let rows = k * part..self.rows.min((k + 1) * part);
-            self.sweep(
-                Level::new(),
-                (Margins(margins, rows.start / LANES), rows.clone()),
-                x,
-                &mut [],
-            );
+            if !is_origin {
+                let pass = Margins(margins, rows.start / LANES);
+                self.sweep(Level::new(), (pass, rows.clone()), x, &mut []);
+            }
             finish(&mut margins.as_flattened_mut()[..rows.len()], &self.targets()[rows]);
         };
         match self.rows <= part {

@@ -14,12 +14,14 @@ use crate::row_loss::RowLoss;
 pub(crate) struct Row<'a> {
     design: &'a Design,
     index: usize,
+    /// The row that its margin fetches.
+    coming: usize,
 }
 
 impl Design {
     #[inline]
     pub(crate) fn row(&self, index: usize) -> Row<'_> {
-        Row { design: self, index }
+        Row { design: self, index, coming: index }
     }
 
     /// The one row of each of some equally wide `designs`, side by side in memory. It is sparse if
@@ -70,6 +72,12 @@ fn stack_entries(first: &Storage, designs: &[&Design]) -> Sparse {
 }
 
 impl Row<'_> {
+    /// Lets its margin start to fetch the `coming` row of the same design, if there is that one.
+    #[inline]
+    pub(crate) fn before(self, coming: usize) -> Self {
+        Self { coming: if coming < self.design.rows { coming } else { self.index }, ..self }
+    }
+
     /// Starts to fetch it.
     #[inline]
     pub(crate) fn prefetch(self) {
@@ -96,9 +104,13 @@ impl Row<'_> {
     /// a'x.
     #[inline]
     pub(crate) fn margin(self, level: Level, x: &[f64]) -> f64 {
+        prefetch_line(&self.design.targets[self.coming / LANES]);
         match &self.design.storage {
-            Storage::Wide(wide) => dispatch!(level, simd => wide.margin(simd, self.index, x)),
+            Storage::Wide(wide) => {
+                dispatch!(level, simd => wide.margin(simd, [self.index, self.coming], x))
+            }
             Storage::Sparse(sparse) => {
+                sparse.prefetch(self.coming..self.coming + 1);
                 sparse.dot(self.index, x) - sum_of([&sparse.shift, x], |[shift, x]| shift * x)
             }
             Storage::Tall(tall) => {

@@ -14,6 +14,8 @@ use crate::memory;
 /// then be under way at once.
 const TILE_ROWS: usize = 4 * LANES;
 
+const COPIED_AT_ONCE: usize = 1 << 14;
+
 #[derive(Clone, Debug)]
 pub(super) struct Sparse {
     starts: Vec<usize>,
@@ -24,12 +26,32 @@ pub(super) struct Sparse {
     pub(super) shift: Arc<[f64]>,
 }
 
+fn shortened(indices: &[usize]) -> Vec<u32> {
+    let mut short = memory::with_room(indices.len());
+    short.extend(indices.iter().map(|&index| index as u32));
+    short
+}
+
 impl Sparse {
     pub(super) fn new(matrix: CsMat<f64>, shift: Arc<[f64]>) -> Self {
         let (starts, indices, values) = matrix.into_raw_storage();
-        let mut short = memory::with_room(indices.len());
-        short.extend(indices.iter().map(|&index| index as u32));
-        Self { starts, indices: short, values, shift }
+        Self { starts, indices: shortened(&indices), values, shift }
+    }
+
+    /// `entry` maps each column and stored value to the value to keep.
+    pub(super) fn copy_of(
+        matrix: &CsMat<f64>,
+        entry: impl Fn(usize, f64) -> f64 + Sync,
+        shift: Arc<[f64]>,
+    ) -> Self {
+        let mut values = memory::zeros(matrix.nnz());
+        memory::each_chunk(&mut values, COPIED_AT_ONCE, &|k, values| {
+            let first = k * COPIED_AT_ONCE;
+            let given = matrix.indices()[first..].iter().zip(&matrix.data()[first..]);
+            values.iter_mut().zip(given).for_each(|(kept, (&j, &value))| *kept = entry(j, value));
+        });
+        let starts = matrix.proper_indptr().into_owned();
+        Self { starts, indices: shortened(matrix.indices()), values, shift }
     }
 
     pub(super) fn entries(&self) -> usize {

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use fearless_simd::{Simd, f64x8, prelude::*};
 
-use super::{HEIGHT, LANES, Lanes, Pass, load, padded, tile_of};
+use super::{HEIGHT, LANES, Lanes, Pass, Source, load, tile_of};
 use crate::kernels::prefetch::prefetch_beyond;
 use crate::kernels::{is_narrow, sum_lanes};
 use crate::memory;
 
-/// Tiles of rows, each by columns. What remains after the whole ones is tiles of 4, 2 and 1 vectors.
+/// Tiles of rows, each by columns. What remains after the whole ones is tiles of 2 and 1 vectors.
 #[derive(Clone, Debug)]
 pub(super) struct Tall {
     pub(super) tiles: Vec<Lanes>,
@@ -23,31 +23,41 @@ type Totals<S> = [f64x8<S>];
 
 impl Tall {
     pub(super) const MOST_COLUMNS: usize = 64;
-    pub(super) const TILE_ROWS: usize = HEIGHT * LANES;
+    /// The most rows that are taken together.
+    pub(super) const TILE_ROWS: usize = 2 * HEIGHT * LANES;
 
     pub(super) fn with_room(rows: usize, columns: usize) -> Self {
         let height = rows.div_ceil(LANES);
         Self { tiles: memory::with_room(height * columns), columns, height }
     }
 
-    /// Adds the first `count` of the `rows` of a matrix. All but the last call must add whole tiles.
-    pub(super) fn append(&mut self, matrix: &[f64], rows: usize, count: usize) {
-        let (height, mut first) = (count.div_ceil(LANES), 0);
-        while first < height {
-            let end = first + (1 << (height - first).min(HEIGHT).ilog2());
-            for column in matrix.chunks_exact(rows) {
-                self.tiles
-                    .extend(padded(&column[first * LANES..count.min(end * LANES)]).map(Lanes));
+    /// Adds the first `count` rows of a `source`. All but the last call must add whole tiles.
+    pub(super) fn append(&mut self, source: Source<'_>, count: usize) {
+        let columns = self.columns;
+        let sizes = [count.div_ceil(LANES) * columns, HEIGHT * columns];
+        memory::extend_in_runs(&mut self.tiles, sizes, &|first, mut tiles| {
+            let mut row = first / columns * LANES;
+            while let Some(power) = (tiles.len() / columns).checked_ilog2() {
+                let (height, mut entries) = (1 << power, [[0.0; LANES]; HEIGHT]);
+                let (tile, rest) = tiles.split_at_mut(height * columns);
+                for (j, column) in tile.chunks_exact_mut(height).enumerate() {
+                    source(
+                        j,
+                        row,
+                        &mut entries.as_flattened_mut()[..(height * LANES).min(count - row)],
+                    );
+                    column.iter_mut().zip(entries).for_each(|(vector, it)| vector.0 = it);
+                }
+                (tiles, row) = (rest, row + height * LANES);
             }
-            first = end;
-        }
+        });
     }
 
     /// A row's entry in each column.
     #[inline]
     pub(super) fn row(&self, row: usize) -> impl Fn(usize) -> f64 {
         let vector = row / LANES;
-        let (first, height) = tile_of(vector, self.height, HEIGHT);
+        let (first, height) = tile_of(vector, self.height);
         let tile = &self.tiles[first * self.columns + vector - first..];
         move |column| tile[column * height].0[row % LANES]
     }
@@ -69,58 +79,54 @@ impl Tall {
             _ => &mut [zero; Self::MOST_COLUMNS],
         };
         let (mut first, end) = (rows.start / LANES, rows.end.div_ceil(LANES));
-        while first + HEIGHT <= end {
-            if is_narrow::<S>() {
-                for skipped in [0, HEIGHT / 2] {
-                    let place = [first, skipped];
-                    self.tile::<S, P, HEIGHT, { HEIGHT / 2 }>(simd, pass, place, x, totals);
-                }
-            } else {
-                self.tile::<S, P, HEIGHT, HEIGHT>(simd, pass, [first, 0], x, totals);
-            }
-            first += HEIGHT;
+        // Wide registers need the margins of two tiles to stay busy.
+        while !is_narrow::<S>() && first + 2 * HEIGHT <= end {
+            first += self.take::<S, P, HEIGHT, { 2 * HEIGHT }>(simd, pass, first, x, totals);
         }
-        if first + 4 <= end {
-            first += self.tile::<S, P, 4, 4>(simd, pass, [first, 0], x, totals);
+        while first + HEIGHT <= end {
+            first += self.take::<S, P, HEIGHT, HEIGHT>(simd, pass, first, x, totals);
         }
         if first + 2 <= end {
-            first += self.tile::<S, P, 2, 2>(simd, pass, [first, 0], x, totals);
+            first += self.take::<S, P, 2, 2>(simd, pass, first, x, totals);
         }
         if first < end {
-            self.tile::<S, P, 1, 1>(simd, pass, [first, 0], x, totals);
+            self.take::<S, P, 1, 1>(simd, pass, first, x, totals);
         }
         for (out, &total) in out.iter_mut().zip(&*totals) {
             *out = if P::FORWARD { sum_lanes(total) } else { *out + sum_lanes(total) };
         }
     }
 
-    /// Takes `K` vectors of each column of the tile that begins at the `first` and is `H` high, after
-    /// so many `skipped` ones. Returns `K`.
+    /// Takes `K` vectors of each column from the `first` on, which are one or two tiles that are `H`
+    /// high. Returns `K`.
     #[inline(always)]
-    fn tile<S: Simd, P: Pass, const H: usize, const K: usize>(
+    fn take<S: Simd, P: Pass, const H: usize, const K: usize>(
         &self,
         simd: S,
         pass: &mut P,
-        [first, skipped]: [usize; 2],
+        first: usize,
         x: &[f64],
         totals: &mut Totals<S>,
     ) -> usize {
-        let (columns, _) = self.tiles[first * self.columns..][..H * self.columns].as_chunks::<H>();
+        let (whole, _) = self.tiles[first * self.columns..][..K * self.columns].as_chunks::<H>();
+        let columns = whole[..self.columns].iter().zip(&whole[whole.len() - self.columns..]);
         let mut weights = [f64x8::splat(simd, 0.0); K];
         if P::FORWARD {
-            for (column, &x) in columns.iter().zip(x) {
+            for ((upper, lower), &x) in columns.clone().zip(x) {
                 for k in 0..K {
-                    weights[k] = load(simd, &column[skipped + k].0).mul_add(x, weights[k]);
+                    let entries = &[upper, lower][k / H][k % H];
+                    weights[k] = load(simd, &entries.0).mul_add(x, weights[k]);
                 }
             }
         }
-        pass.weigh(simd, first + skipped, &mut weights);
+        pass.weigh(simd, first, &mut weights);
         if P::BACKWARD {
-            for (column, total) in columns.iter().zip(totals) {
+            for ((upper, lower), total) in columns.zip(totals) {
                 for k in 0..K {
-                    // This tile is in the cache, so the bus is free to fetch the next.
-                    prefetch_beyond(&column[skipped + k], size_of_val(columns));
-                    *total = load(simd, &column[skipped + k].0).mul_add(weights[k], *total);
+                    let entries = &[upper, lower][k / H][k % H];
+                    // These rows are in the cache, so the bus is free to fetch the next.
+                    prefetch_beyond(entries, size_of_val(whole));
+                    *total = load(simd, &entries.0).mul_add(weights[k], *total);
                 }
             }
         }

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use fearless_simd::{Simd, f64x8, prelude::*};
 
-use super::{LANES, Lanes, Pass, lane_sums, load};
-use crate::kernels::{prefetch::stream_beyond, sum_lanes};
+use super::{LANES, Lanes, Pass, Source, lane_sums, load};
+use crate::kernels::{prefetch::stream_beyond, prefetch_line, sum_lanes};
 use crate::memory;
 
 /// Rows that go together, and so share each load of x and of the result.
@@ -14,6 +14,9 @@ const GROUP: usize = 4;
 
 /// Eight longer rows would leave the first-level cache between the two products.
 const LONG_ROW: usize = 256;
+
+/// The rows that are packed together. Each of their columns is a long enough run to read quickly.
+const BAND: usize = 64;
 
 /// By rows, of at least eight columns. A row's last vector ends with its last column, and has zeros
 /// where it overlaps the one before.
@@ -30,15 +33,28 @@ impl Wide {
         Self { vectors: memory::with_room(rows * (leading + 1)), leading }
     }
 
-    /// Adds the first `count` of the `rows` of a matrix.
-    pub(super) fn append(&mut self, matrix: &[f64], rows: usize, count: usize) {
-        let (columns, leading) = (matrix.len() / rows, self.leading);
-        memory::extend(&mut self.vectors, count * (leading + 1), |place| {
-            let (i, first) = (place / (leading + 1), place % (leading + 1) * LANES);
-            let start = first.min(columns - LANES);
-            let entry = |j: usize| if j < first { 0.0 } else { matrix[j * rows + i] };
-            Lanes(from_fn(|lane| entry(start + lane)))
-        });
+    /// Adds the first so many `rows` of a `source`.
+    pub(super) fn append(&mut self, source: Source<'_>, [rows, columns]: [usize; 2]) {
+        let width = self.leading + 1;
+        let band = if columns > BAND * LONG_ROW { 1 } else { BAND };
+        memory::extend_in_runs(
+            &mut self.vectors,
+            [rows * width, band * width],
+            &|first, vectors| {
+                let (height, mut entries) = (vectors.len() / width, [[0.0; BAND]; LANES]);
+                for k in 0..width {
+                    for (j, entries) in ((k * LANES).min(columns - LANES)..).zip(&mut entries) {
+                        match j < k * LANES {
+                            true => entries[..height].fill(0.0),
+                            false => source(j, first / width, &mut entries[..height]),
+                        }
+                    }
+                    for (row, i) in vectors.chunks_exact_mut(width).zip(0..BAND) {
+                        row[k] = Lanes(from_fn(|lane| entries[lane][i]));
+                    }
+                }
+            },
+        );
     }
 
     #[inline]
@@ -66,11 +82,19 @@ impl Wide {
         }
     }
 
-    /// a'x, for one `row` a.
+    /// a'x, for one `row` a. Line by line it fetches the `coming` one, which would otherwise fill the
+    /// processor's queue all at once and so hold it up.
     #[inline(always)]
-    pub(super) fn margin<S: Simd>(&self, simd: S, row: usize, x: &[f64]) -> f64 {
-        let [products] = self.forward(simd, row, x);
-        sum_lanes(products)
+    pub(super) fn margin<S: Simd>(&self, simd: S, [row, coming]: [usize; 2], x: &[f64]) -> f64 {
+        let (row, coming) = (self.vectors_of(row), self.vectors_of(coming));
+        let end = f64x8::from_slice(simd, &x[x.len() - LANES..]);
+        let mut sum = load(simd, &row[self.leading].0) * end;
+        for ((entries, coming), x) in row[..self.leading].iter().zip(coming).zip(x.as_chunks().0) {
+            prefetch_line(coming);
+            sum = load(simd, &entries.0).mul_add(load(simd, x), sum);
+        }
+        prefetch_line(&coming[self.leading]);
+        sum_lanes(sum)
     }
 
     /// out += `factor` a, for one `row` a.
