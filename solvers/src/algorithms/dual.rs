@@ -22,15 +22,32 @@ pub(super) fn advance(
     let (previous, current) = (*beta, schedule.next(iteration, *beta));
     *beta = current;
     inbox.disagreement(pull);
-    entrywise([dual, pull], [], move |[dual, disagreement], []| {
-        let dual = dual + previous * disagreement;
-        [dual, dual + current * disagreement]
-    });
-    2.0 * current * inbox.degree() as f64
+    entrywise([dual, pull], [], move |[dual, sum], []| ascend([previous, current], dual, sum));
+    weight(current, inbox.degree())
 }
 
-/// x −= `step` (`gradient` + `pull`).
+/// w.
 #[inline(always)]
-pub(super) fn descend(x: &mut [f64], step: f64, gradient: &[f64], pull: &[f64]) {
-    entrywise([x], [gradient, pull], move |[x], [gradient, pull]| [x - step * (gradient + pull)]);
+pub(super) fn weight(beta: f64, degree: usize) -> f64 {
+    2.0 * beta * degree as f64
+}
+
+/// An entry of p^r and of the pull, from those of p^{r−1} and A'A x^r.
+#[inline(always)]
+fn ascend([previous, current]: [f64; 2], dual: f64, disagreement: f64) -> [f64; 2] {
+    let dual = dual + previous * disagreement;
+    [dual, dual + current * disagreement]
+}
+
+/// The [formula](crate::exchange::Recurrence::formula) of that dual step with these two `penalties`,
+/// and of x −= `step` (gradient + pull).
+#[inline(always)]
+pub(super) fn linearised(
+    penalties: [f64; 2],
+    step: f64,
+) -> impl Fn([f64; 2], [f64; 2]) -> [f64; 2] {
+    move |[x, dual], [disagreement, gradient]| {
+        let [dual, pull] = ascend(penalties, dual, disagreement);
+        [x - step * (gradient + pull), dual]
+    }
 }

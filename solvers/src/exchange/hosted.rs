@@ -49,7 +49,8 @@ impl<'a, M: Method<P>, P: Model> Hosted<'a, M, P> {
             let agents = first..self.block.end.min(first + size);
             let staged = self.method.takes_gradient_at_point();
             let bundles = if staged { self.problem.bundles(agents.clone()) } else { Vec::new() };
-            Share::new(agents, self.layout, bundles)
+            let ridges = bundles.first().and_then(|_| self.problem.common_ridges());
+            Share::new(agents, self.layout, bundles, ridges)
         };
         self.shares.clear();
         let firsts = (self.block.start..self.block.start + agents).step_by(size);

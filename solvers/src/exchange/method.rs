@@ -1,6 +1,6 @@
 //! The trait of algorithms.
 
-use super::{Inbox, Oracle};
+use super::{Group, Inbox, Oracle};
 use crate::Error;
 use crate::kernels::copy;
 use crate::network::Network;
@@ -152,7 +152,7 @@ pub trait Method<P = Problem>: Send + Sync {
 
     /// Whether [`update`](Self::update) equals the next two in turn, and the first gradient that the
     /// second asks for is at the point that the first leaves. The exchange may then take the
-    /// gradients of several agents together, in between. These three are not part of the API.
+    /// gradients of several agents together, in between. These four are not part of the API.
     #[doc(hidden)]
     fn takes_gradient_at_point(&self) -> bool {
         false
@@ -164,5 +164,11 @@ pub trait Method<P = Problem>: Send + Sync {
     #[doc(hidden)]
     fn after_gradient(&self, turn: Turn<'_, P>, cache: &mut Self::Cache) -> Result<(), Error> {
         self.update(turn, cache)
+    }
+
+    /// Does `after_gradient` and `publish` for all of a group at once, or says that it cannot.
+    #[doc(hidden)]
+    fn update_group(&self, _group: Group<'_>) -> bool {
+        false
     }
 }

@@ -49,6 +49,7 @@ mod inbox;
 mod local;
 mod method;
 mod oracle;
+mod recurrence;
 mod share;
 mod wire;
 
@@ -59,5 +60,6 @@ pub use inbox::Inbox;
 pub use local::LocalSolver;
 pub use method::{Layout, Method, Turn, pieces};
 pub use oracle::Oracle;
+pub(crate) use recurrence::{Group, Occasion, Recurrence, update_by_recurrence};
 
 use crate::problem::{Model, States};

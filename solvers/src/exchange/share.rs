@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::Level;
 
 use super::wire::Wire;
-use super::{Inbox, Layout, Method, Model, Oracle, Turn};
+use super::{Group, Inbox, Layout, Method, Model, Oracle, Turn};
 use crate::Error;
 use crate::kernels::{Bundle, Gradients};
 use crate::network::Rows;
@@ -60,18 +60,25 @@ pub(super) struct Share {
     /// Empty, unless the agents' gradients are taken eight at a time.
     bundles: Vec<Bundle>,
     gradients: Gradients,
+    /// Those of a [`Group`], if the penalties allow.
+    ridges: Option<Vec<f64>>,
     pub(super) cost: Cost,
     /// Its first agent that failed in this round.
     pub(super) failure: Option<(usize, Error)>,
 }
 
 impl Share {
-    pub(super) fn new(agents: Range<usize>, layout: Layout, bundles: Vec<Bundle>) -> Self {
+    pub(super) fn new(
+        agents: Range<usize>,
+        layout: Layout,
+        bundles: Vec<Bundle>,
+        ridges: Option<Vec<f64>>,
+    ) -> Self {
         // The spare entries let the scratch have cache lines of its own.
         let scratch = vec![0.0; layout.scratch + 24];
         let (gradients, cost) = Default::default();
         let (copies, work) = (Vec::new(), vec![0; agents.len()]);
-        Self { agents, scratch, copies, work, bundles, gradients, cost, failure: None }
+        Self { agents, scratch, copies, work, bundles, gradients, ridges, cost, failure: None }
     }
 
     /// Lets its agents act on the mail and then publish.
@@ -86,7 +93,7 @@ impl Share {
         if round.iteration == 0 || common.wire.is_some() {
             return self.take_timed_turns(common, states, caches, outgoing);
         }
-        let Self { agents, scratch, bundles, gradients, cost, failure, .. } = self;
+        let Self { agents, scratch, bundles, gradients, ridges, cost, failure, .. } = self;
         // A gradient is summed fastest at the start of a line.
         let skipped = scratch.as_ptr().align_offset(64).min(8);
         let scratch = &mut scratch[skipped..];
@@ -109,6 +116,25 @@ impl Share {
                     method.before_gradient(common.turn(agent, state, scratch, cost));
                 }
                 bundle.gradients(Level::new(), (states, layout.state), gradients);
+                let outgoing = &mut outgoing[places.start * layout.message..];
+                let (iteration, rows, mail) = (round.iteration, round.rows, common.mail);
+                let agents = members.clone();
+                if let Some(ridges) = ridges
+                    && method.update_group(Group {
+                        iteration,
+                        agents,
+                        rows,
+                        mail,
+                        gradients,
+                        ridges,
+                        states,
+                        outgoing,
+                    })
+                {
+                    cost.gradient_evaluations += members.len() as u64;
+                    cost.row_gradients += bundle.total_rows();
+                    continue;
+                }
             }
             for (lane, (agent, place)) in members.zip(places).enumerate() {
                 let state = &mut states[lane * layout.state..][..layout.state];

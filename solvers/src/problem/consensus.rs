@@ -452,6 +452,10 @@ impl Model for Problem {
         self.bundled(agents)
     }
 
+    fn common_ridges(&self) -> Option<Vec<f64>> {
+        self.ridges(self.penalties(0)).filter(|_| self.own_penalties.iter().all(Option::is_none))
+    }
+
     fn objective_at(&self, mean: &[f64], _: States<'_>) -> f64 {
         self.objective(mean)
     }

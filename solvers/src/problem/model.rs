@@ -44,6 +44,11 @@ pub trait Model: Sync {
         Vec::new()
     }
 
+    /// The w_j for which the gradient of every agent's smooth penalties is w_j x_j, if there are such.
+    fn common_ridges(&self) -> Option<Vec<f64>> {
+        None
+    }
+
     /// The objective at the agents' mean.
     fn objective_at(&self, mean: &[f64], states: States<'_>) -> f64;
 

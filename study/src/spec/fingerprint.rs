@@ -20,9 +20,13 @@ pub struct Fingerprint {
 }
 
 fn hash_words(words: impl IntoIterator<Item = u64>) -> u64 {
-    let mut hasher = XxHash3_64::new();
-    for word in words {
-        std::hash::Hasher::write(&mut hasher, &word.to_le_bytes());
+    let (mut hasher, mut words) = (XxHash3_64::new(), words.into_iter().peekable());
+    // A call for each word would take far longer than the hashing.
+    let mut run = [[0; 8]; 128];
+    while words.peek().is_some() {
+        let count =
+            run.iter_mut().zip(&mut words).map(|(to, word)| *to = word.to_le_bytes()).count();
+        std::hash::Hasher::write(&mut hasher, run[..count].as_flattened());
     }
     std::hash::Hasher::finish(&hasher)
 }

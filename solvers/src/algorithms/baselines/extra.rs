@@ -79,13 +79,13 @@ fn practical_step(problem: &Problem, network: &Network) -> Result<f64, Error> {
     Ok(1.0 / rules::or_unit(inverse))
 }
 
-/// The recursion. `memory` holds W̃ x^{r−1} − α g^{r−1}; starting it at x⁰ gives x¹.
+/// The recursion of one entry. `memory` holds W̃ x^{r−1} − α g^{r−1}; starting it at x⁰ gives x¹.
 #[inline(always)]
-pub(super) fn recur(x: &mut [f64], memory: &mut [f64], mixed: &[f64], step: f64, gradient: &[f64]) {
-    entrywise([x, memory], [mixed, gradient], move |[x, memory], [mixed, gradient]| {
+pub(super) fn recursion(step: f64) -> impl Fn([f64; 2], [f64; 2]) -> [f64; 2] {
+    move |[x, memory], [mixed, gradient]| {
         let descent = step * gradient;
         [(x - memory) + (mixed - descent), (x + mixed) / 2.0 - descent]
-    });
+    }
 }
 
 /// Checks that rows sum to 1 and that w_ij / `factor(i)` is symmetric.
@@ -130,19 +130,15 @@ impl Method for Extra {
         Ok(())
     }
 
-    fn takes_gradient_at_point(&self) -> bool {
-        true
-    }
+    update_by_recurrence!();
+}
 
-    fn update(&self, mut turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {
-        let d = turn.oracle.dimension();
-        let [x, memory, step] = pieces(turn.state, [d, d, 1]);
-        let [gradient, mixed] = pieces(turn.scratch, [d, d]);
-        step[0] = self.step.next(turn.iteration, step[0]);
-        let own_step = step[0] * self.factor(turn.oracle.agent());
-        turn.inbox.mix(mixed);
-        turn.oracle.gradient(x, gradient);
-        recur(x, memory, mixed, own_step, gradient);
-        Ok(())
+impl Recurrence for Extra {
+    const READS_DISAGREEMENT: bool = false;
+
+    #[inline(always)]
+    fn formula(&self, at: Occasion, step: &mut [f64]) -> impl Fn([f64; 2], [f64; 2]) -> [f64; 2] {
+        step[0] = self.step.next(at.iteration, step[0]);
+        recursion(step[0] * self.factor(at.agent))
     }
 }

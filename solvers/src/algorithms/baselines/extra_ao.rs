@@ -47,7 +47,7 @@ impl Method<Factorisation> for ExtraAo {
 
         turn.inbox.mix(mixed);
         turn.oracle.dictionary_gradient(x, y, residual, x_gradient);
-        extra::recur(x, memory, mixed, self.dictionary_step, x_gradient);
+        entrywise([x, memory], [mixed, x_gradient], extra::recursion(self.dictionary_step));
 
         turn.oracle.coefficient_gradient(x, y, residual, mixed, y_gradient);
         y.iter_mut()

@@ -95,7 +95,6 @@ impl Sag {
 
 fn saga(table: &mut Table, centre: &mut Centre<'_>, pick: usize) -> Result<(), Error> {
     let probability = centre.sampling.probability(pick);
-    table.compare(centre, pick);
     table.descend(centre, pick, probability)
 }
 

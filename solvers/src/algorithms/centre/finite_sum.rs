@@ -167,6 +167,13 @@ impl<'a> FiniteSum<'a> {
         if self.by_rows { 1 } else { self.problem.dimension() }
     }
 
+    /// Checks that there is memory for a table, and for so many `points` of each agent. Collective.
+    pub(crate) fn require_room(&self, points: usize) -> Result<(), Error> {
+        let (problem, d) = (self.problem, self.problem.dimension());
+        let numbers = problem.agents() as f64 * (points * d + self.packed_length()) as f64;
+        crate::memory::require_state(problem.ranks(), numbers, d)
+    }
+
     /// Adds `factor` times the agent's `packed` vector to `out`.
     pub(crate) fn add_packed(&self, agent: usize, factor: f64, packed: &[f64], out: &mut [f64]) {
         match self.row(agent) {

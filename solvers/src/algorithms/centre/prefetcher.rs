@@ -55,14 +55,15 @@ impl Prefetcher {
 
     fn next_batch(&mut self, sum: &FiniteSum<'_>) -> [usize; BATCH] {
         let ([_, current, near, far], losses) = (self.ahead, &sum.problem().losses);
-        let farthest = [(); BATCH].map(|()| self.sampling.draw());
+        let mut farthest = [0; BATCH];
+        farthest.fill_with(|| self.sampling.draw());
         self.ahead = [current, near, far, farthest];
         if !sum.is_by_rows() {
             far.iter().for_each(|&pick| prefetch(&*losses[pick]));
             farthest.iter().for_each(|&pick| prefetch_line(&losses[pick]));
         }
         // A busy processor drops hints, but not loads.
-        black_box(current.map(|pick| self.sampling.probability(pick)));
+        black_box(current.iter().map(|&pick| self.sampling.probability(pick)).sum::<f64>());
         current
     }
 }

@@ -4,13 +4,12 @@
 //! takes the step just as one process would. Every rank makes the same draws and so knows the route.
 //! An agent's entries stay with its host.
 
-use std::hint::black_box;
-
 use rand::RngExt;
 
 use super::prefetcher::Prefetcher;
 use super::update::{Centre, Memory, Update};
 use crate::Error;
+use crate::kernels::prefetch_line;
 use crate::random::{ChaCha8Rng, position, seek};
 use crate::ranks::Ranks;
 use crate::run::{Cost, Snapshot};
@@ -86,10 +85,9 @@ impl<'a, M: Update> Progress<'a, M> {
         if let Some(coming) =
             self.prefetcher.as_mut().and_then(|prefetcher| prefetcher.advance(agents))
         {
-            // Reading their entries together brings them into the cache.
             self.state.of_agents(&mut |list| {
                 let length = list.len() / agents.sum.problem().agents();
-                black_box(coming.map(|pick| list[pick * length]));
+                coming.iter().for_each(|pick| prefetch_line(&list[pick * length]));
             });
         }
         self.centre.sampling.draw()

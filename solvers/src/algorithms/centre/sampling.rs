@@ -102,6 +102,7 @@ impl Sampling {
         }
     }
 
+    #[inline]
     pub(crate) fn draw(&mut self) -> usize {
         match &mut self.source {
             Source::Uniform => self.rng.random_range(0..self.probabilities.len()),

@@ -70,8 +70,7 @@ impl<'a, M: PickMethod> PickSolver<'a, M> {
         if !M::FULL_STEP {
             sum.check_step(step)?;
         }
-        let table = agents as f64 * sum.packed_length() as f64;
-        crate::memory::require_state(sum.problem().ranks(), table, dimension)?;
+        sum.require_room(0)?;
         sum.prepare_rows()?;
         let (mut z, mut scratch) = (start.to_vec(), vec![0.0; 3 * dimension]);
         sum.prox().apply(0.0, &mut z, &mut scratch);

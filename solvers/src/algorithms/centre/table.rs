@@ -3,7 +3,7 @@
 use fearless_simd::Level;
 
 use super::FiniteSum;
-use super::update::{Centre, Memory};
+use super::update::{Agents, Centre, Memory};
 use crate::Error;
 use crate::kernels::add_scaled;
 
@@ -58,28 +58,34 @@ impl Table {
         sum.add_packed(agent, factor, &self.change, &mut self.total);
     }
 
-    /// Moves z against the centre's step times the total and the change over `probability`, resolves
-    /// it, and commits the change.
+    /// Takes the agent's [change](Self::compare), moves z against the centre's step times the total
+    /// and the change over `probability`, resolves it, and commits the change.
     pub(crate) fn descend(
         &mut self,
         centre: &mut Centre<'_>,
         agent: usize,
         probability: f64,
     ) -> Result<(), Error> {
-        let Centre { agents, z, step, scratch, .. } = centre;
-        let (sum, step) = (&agents.sum, *step);
-        let Some(model) = sum.row(agent) else {
-            add_scaled(-step, &self.total, z);
-            add_scaled(-step / probability, &self.change, z);
-            self.commit(sum, agent, 1.0);
+        let step = centre.step;
+        let Some(model) = centre.agents.sum.row_before(agent, centre.agents.coming) else {
+            self.compare(centre, agent);
+            add_scaled(-step, &self.total, &mut centre.z);
+            add_scaled(-step / probability, &self.change, &mut centre.z);
+            self.commit(&centre.agents.sum, agent, 1.0);
             return centre.resolve();
         };
+        centre.agents.count_request(agent);
+        let Centre { agents: Agents { sum, .. }, z, scratch, .. } = centre;
         // The step of one row is so short that a pass of its own for the ridge would show.
-        let (change, shrink) = (self.change[0], sum.shrink_of_every_entry(step));
+        let (entry, shrink) = (&mut self.entries[agent], sum.shrink_of_every_entry(step));
         let keep = shrink.unwrap_or(1.0);
-        let factors = [keep, -keep * step, -keep * step / probability * change, change];
-        model.row.step_along(Level::new(), factors, z, &mut self.total);
-        self.entries[agent] += change;
+        let (weight, along) = (model.weight, -keep * step / probability);
+        let factors = move |slope: f64| {
+            let change = weight * slope - *entry;
+            *entry += change;
+            [keep, -keep * step, along * change, change]
+        };
+        model.row.step_along((Level::new(), model.loss), factors, z, &mut self.total);
         if shrink.is_none() {
             return centre.resolve();
         }

@@ -20,11 +20,16 @@ impl<'a> Agents<'a> {
         Self { sum, cost: Cost::default(), coming: 0 }
     }
 
+    #[inline]
+    pub(super) fn count_request(&mut self, agent: usize) {
+        self.cost.evaluate(1, self.sum.rows(agent));
+        self.cost.send(2 * self.sum.problem().dimension());
+    }
+
     /// Overwrites `packed` with ∇f_i(z).
     #[inline]
     pub(crate) fn gradient(&mut self, agent: usize, z: &[f64], packed: &mut [f64]) {
-        self.cost.evaluate(1, self.sum.rows(agent));
-        self.cost.send(2 * z.len());
+        self.count_request(agent);
         match self.sum.row_before(agent, self.coming) {
             Some(model) => packed[0] = model.slope(model.row.margin(Level::new(), z)),
             None => self.sum.own_gradient(agent, z, packed),

@@ -95,19 +95,22 @@ impl Method for Gpda {
         Ok(Layout::new(2 * d + 2, d).with_scratch(2 * d))
     }
 
-    fn takes_gradient_at_point(&self) -> bool {
-        true
-    }
+    update_by_recurrence!();
+}
 
-    fn update(&self, mut turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {
-        let d = turn.oracle.dimension();
-        let [x, dual, beta, rho] = pieces(turn.state, [d, d, 1, 1]);
-        let [gradient, pull] = pieces(turn.scratch, [d, d]);
+impl Recurrence for Gpda {
+    const READS_DISAGREEMENT: bool = true;
+
+    #[inline(always)]
+    fn formula(
+        &self,
+        at: Occasion,
+        parameters: &mut [f64],
+    ) -> impl Fn([f64; 2], [f64; 2]) -> [f64; 2] {
+        let [beta, rho] = pieces(parameters, [1, 1]);
         // The dual step and pull = A'λ + ρA'Ax are Prox-PDA's, with ρ for its β.
-        dual::advance(&self.rho, turn.iteration, &turn.inbox, &mut rho[0], dual, pull);
-        beta[0] = self.beta.next(turn.iteration, beta[0]);
-        turn.oracle.gradient(x, gradient);
-        dual::descend(x, beta[0].recip(), gradient, pull);
-        Ok(())
+        let penalties = [rho[0], self.rho.next(at.iteration, rho[0])];
+        (beta[0], rho[0]) = (self.beta.next(at.iteration, beta[0]), penalties[1]);
+        dual::linearised(penalties, beta[0].recip())
     }
 }

@@ -132,9 +132,7 @@ impl Update for NesttE {
     fn start(&self, centre: &mut Centre<'_>) -> Result<Copies, Error> {
         let sum = centre.agents.sum;
         self.parameters.check(&sum)?;
-        let (problem, d) = (sum.problem(), centre.z.len());
-        let numbers = problem.agents() as f64 * (2 * d + sum.packed_length()) as f64;
-        crate::memory::require_state(problem.ranks(), numbers, d)?;
+        sum.require_room(2)?;
         Ok(Copies {
             minimiser: LocalMinimiser::new(&sum, &self.parameters, self.inner_tolerance)?,
             duals: Table::filled(centre, -1.0),

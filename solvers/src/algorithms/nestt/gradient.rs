@@ -169,7 +169,6 @@ impl Update for CompactNesttG {
     }
 
     fn update(&self, table: &mut Table, centre: &mut Centre<'_>, pick: usize) -> Result<(), Error> {
-        table.compare(centre, pick);
         table.descend(centre, pick, self.0.alpha()[pick])
     }
 

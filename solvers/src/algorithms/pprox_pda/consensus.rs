@@ -3,7 +3,6 @@
 use nalgebra::DMatrix;
 
 use super::{PproxPda, PproxSolver, PproxValues};
-use crate::algorithms::dual;
 use crate::algorithms::prelude::*;
 
 /// x⁺ = prox(x − `step` (∇f_i(x) + `pull`)).
@@ -16,7 +15,7 @@ pub(super) fn descend(
     gradient: &mut [f64],
 ) {
     oracle.gradient(x, gradient);
-    dual::descend(x, step, gradient, pull);
+    entrywise([x], [gradient, pull], move |[x], [gradient, pull]| [x - step * (gradient + pull)]);
     oracle.prox().apply(step, x, gradient);
 }
 

@@ -61,18 +61,16 @@ impl Method for ProxGpda {
         Ok(Layout::new(2 * d + 1, d).with_scratch(2 * d))
     }
 
-    fn takes_gradient_at_point(&self) -> bool {
-        true
-    }
+    update_by_recurrence!();
+}
 
-    fn update(&self, mut turn: Turn<'_>, _: &mut ()) -> Result<(), Error> {
-        let d = turn.oracle.dimension();
-        let [x, dual, beta] = pieces(turn.state, [d, d, 1]);
-        let [gradient, pull] = pieces(turn.scratch, [d, d]);
-        let step =
-            1.0 / dual::advance(&self.beta, turn.iteration, &turn.inbox, &mut beta[0], dual, pull);
-        turn.oracle.gradient(x, gradient);
-        dual::descend(x, step, gradient, pull);
-        Ok(())
+impl Recurrence for ProxGpda {
+    const READS_DISAGREEMENT: bool = true;
+
+    #[inline(always)]
+    fn formula(&self, at: Occasion, beta: &mut [f64]) -> impl Fn([f64; 2], [f64; 2]) -> [f64; 2] {
+        let penalties = [beta[0], self.beta.next(at.iteration, beta[0])];
+        beta[0] = penalties[1];
+        dual::linearised(penalties, 1.0 / dual::weight(beta[0], at.degree))
     }
 }

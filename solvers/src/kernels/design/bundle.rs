@@ -23,6 +23,7 @@ pub struct Bundle {
     loss: RowLoss,
     rows: usize,
     columns: usize,
+    total_rows: u64,
 }
 
 /// The gradients of a bundle's agents, and the room to work them out.
@@ -78,7 +79,13 @@ impl Bundle {
                 }
             }
         }
-        Self { tiles, weights, loss, rows, columns }
+        let total_rows = designs.iter().map(|(design, _)| design.rows as u64).sum();
+        Self { tiles, weights, loss, rows, columns, total_rows }
+    }
+
+    /// Those of all its agents.
+    pub(crate) fn total_rows(&self) -> u64 {
+        self.total_rows
     }
 
     /// The weighted gradients at the points with which the agents' `states`, each of this `length`, begin.

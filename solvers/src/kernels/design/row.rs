@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use fearless_simd::{Level, dispatch, f64x8, prelude::*};
+use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 
 use super::{Design, LANES, Sparse, Storage, Wide, padded};
 use crate::kernels::slopes::slopes;
@@ -123,12 +123,15 @@ impl Row<'_> {
     /// loss′(`margin`, y).
     #[inline]
     pub(crate) fn slope(self, level: Level, loss: RowLoss, margin: f64) -> f64 {
+        dispatch!(level, simd => self.slope_with(simd, loss, margin))
+    }
+
+    #[inline(always)]
+    fn slope_with<S: Simd>(self, simd: S, loss: RowLoss, margin: f64) -> f64 {
         let target = self.design.targets.as_flattened()[self.index];
-        dispatch!(level, simd => {
-            let mut margins = [f64x8::splat(simd, margin)];
-            slopes(simd, (loss, f64x8::splat(simd, 1.0)), &mut margins, &[[target; LANES]]);
-            margins[0].to_array()[0]
-        })
+        let mut margins = [f64x8::splat(simd, margin)];
+        slopes(simd, (loss, f64x8::splat(simd, 1.0)), &mut margins, &[[target; LANES]]);
+        margins[0].to_array()[0]
     }
 
     /// out += `factor` a.
@@ -148,19 +151,25 @@ impl Row<'_> {
         }
     }
 
-    /// z = keep z + drift `total` + along a, and then `total` += change a.
-    #[inline]
+    /// z = keep z + drift `total` + along a, and then `total` += change a. These four `factors` follow
+    /// from the slope of the `loss` at z. Being one kernel, it keeps them in the registers.
+    #[inline(always)]
     pub(crate) fn step_along(
         self,
-        level: Level,
-        factors: [f64; 4],
+        (level, loss): (Level, RowLoss),
+        factors: impl FnOnce(f64) -> [f64; 4],
         z: &mut [f64],
         total: &mut [f64],
     ) {
         if let Storage::Wide(wide) = &self.design.storage {
-            return dispatch!(level, simd => wide.step_along(simd, self.index, factors, z, total));
+            prefetch_line(&self.design.targets[self.coming / LANES]);
+            return dispatch!(level, simd => {
+                let margin = wide.margin(simd, [self.index, self.coming], z);
+                let factors = factors(self.slope_with(simd, loss, margin));
+                wide.step_along(simd, self.index, factors, z, total);
+            });
         }
-        let [keep, drift, along, change] = factors;
+        let [keep, drift, along, change] = factors(self.slope(level, loss, self.margin(level, z)));
         entrywise([z], [total], move |[z], [total]| [keep * z + drift * total]);
         self.add(level, along, z);
         self.add(level, change, total);

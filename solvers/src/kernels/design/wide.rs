@@ -110,7 +110,7 @@ impl Wide {
         rest.iter_mut().zip(entries).for_each(|(out, entry)| *out += factor * entry);
     }
 
-    /// See [`Row::step_along`](super::Row::step_along).
+    /// See [`Row::step_along`](super::Row::step_along), whose `factors` these are.
     #[inline(always)]
     pub(super) fn step_along<S: Simd>(
         &self,
