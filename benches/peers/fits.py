@@ -58,6 +58,14 @@ class Fit:
         problem = proxnet.Problem(features, self.targets, loss=self.loss, penalty=penalty)
         return np.asarray(proxnet.solve(problem, tolerance=tolerance, progress=False).solution)
 
+    def floor(self, _: float) -> Array:
+        """The least work of a solver that keeps its own copy and scales its columns."""
+        if scipy.sparse.issparse(self.by_rows):
+            copy = self.by_rows.copy()
+            return np.bincount(copy.indices, copy.data**2)
+        copy = self.by_columns.copy(order="K")
+        return np.asarray(np.einsum("ij,ij->j", copy, copy))
+
     def peers(self) -> Iterator[tuple[str, Solver]]:
         """The likely fastest come first, so that the others are given up soon."""
 
@@ -171,4 +179,6 @@ def contenders(fit: Fit) -> dict[str, Callable[[], float]]:
     best = sorted(chosen, key=lambda entry: entry[0])[:2] + [(0, "proxnet", fit.ours, ours[1])]
     tolerances = ", ".join(f"{name} {tolerance:.0e}" for _, name, _, tolerance in best)
     print(f"  {fit.name} takes the tolerances: {tolerances}", file=sys.stderr)
+    floor = min(lap(fit.floor, 0) for _ in range(3))
+    print(f"  numpy copies it and finds its norms in {1e3 * floor:.1f} ms", file=sys.stderr)
     return {name: partial(lap, solver, tolerance) for _, name, solver, tolerance in best}

@@ -23,6 +23,9 @@ Table = tuple[str, list[list[str]]]
 # How the names of the figures that a notebook shows begin.
 MAIN_FIGURES = ("convergence", "gap-rounds", "gap-gradients", "objective-g", "accuracy-r", "rounds")
 
+# The fields of a run that can have a million entries.
+LISTS = ("solution", "agents", "variables")
+
 
 class Record(dict[str, Any]):
     """A JSON object whose fields are also attributes: `cost.rounds` is `cost["rounds"]`."""
@@ -68,16 +71,23 @@ class Result:
     """The fields of `json` as attributes, with tables and figures."""
 
     def __init__(self, fields: Record, answer: _native.Answer | None = None) -> None:
-        self.json, self._answer = fields, answer
+        self._fields, self._answer = fields, answer
         self._printed = answer.tables() if answer else []
+
+    @cached_property
+    def json(self) -> Record:
+        """What the command prints with `--json`."""
+        if self._answer and self._fields.get("solution", []) is None:
+            self._fields = self._answer.fields(Record)
+        return self._fields
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name == "json":
             raise AttributeError(name)
-        return self.json.__getattr__(name)
+        return (self.json if name in LISTS else self._fields).__getattr__(name)
 
     def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self.json]
+        return [*super().__dir__(), *self._fields]
 
     @cached_property
     def figures(self) -> dict[str, Figure]:
@@ -93,13 +103,13 @@ class Result:
         return self._answer
 
     def __getstate__(self) -> dict[str, Any]:
-        for name in ("figures", "trace", "traces", "table"):
+        for name in ("json", "figures", "trace", "traces", "table"):
             with contextlib.suppress(AttributeError):
                 getattr(self, name)
         return vars(self) | {"_answer": None, "_trace": Sweep._no_trace}
 
     def _remarks(self) -> list[str]:
-        return [*self.json.get("warnings", []), *self.json.get("remarks", [])]
+        return [*self._fields.get("warnings", []), *self._fields.get("remarks", [])]
 
     def __repr__(self) -> str:
         lines = []
@@ -149,7 +159,14 @@ class Fit(Result):
 
     @classmethod
     def _of(cls, answer: _native.Answer) -> "Fit":
-        return cls(answer.fields(Record), lambda: _frame(answer.text()), answer)
+        """The lists of its `json` are made only when that is read."""
+        fields, points = answer.brief(Record)
+        fit = cls(fields, lambda: _frame(answer.text()), answer)
+        solution, agents = (np.frombuffer(it) for it in points)
+        fit.solution = np.where(np.isfinite(solution), solution, np.nan)
+        if fit.agents is not None:
+            fit.agents = np.where(np.isfinite(agents), agents, np.nan).reshape(-1, len(solution))
+        return fit
 
     @cached_property
     def trace(self) -> "DataFrame":
@@ -167,7 +184,7 @@ class Fit(Result):
         keys = ["algorithm", "status", "iterations", "objective", "stationarity", "consensus_error"]
         shown = {key: getattr(self, key) for key in keys}
         shown |= {"gradients": self.cost.gradient_evaluations, "rounds": self.cost.rounds}
-        shown |= {f"held-out {key}": it for key, it in self.json.get("test", {}).items() if it}
+        shown |= {f"held-out {key}": it for key, it in self._fields.get("test", {}).items() if it}
         cells = [f"{it:.6g}" if isinstance(it, float) else str(it) for it in shown.values()]
         return [("", [[key.replace("_", " ") for key in shown], cells])]
 

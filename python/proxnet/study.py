@@ -188,6 +188,6 @@ class _Study:
             return kind(answer)
 
         result = wait_for(finish, self.watch, progress)
-        for warning in result.json.get("warnings", []):
+        for warning in getattr(result, "warnings", []):
             warnings.warn(warning, RunWarning, stacklevel=3)
         return result

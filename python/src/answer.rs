@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use proxnet_pages::Page;
 use proxnet_study::{Compared, Figures, Kept, Proved};
 use pyo3::prelude::*;
+use pyo3::types::PyByteArray;
 
-use crate::values::{bad_input, failure, object_of};
+use crate::values::{bad_input, bytes, failure, object_of};
 
 pub fn figures(pdf: bool, width: Option<f64>) -> Figures {
     let mut figures = Figures::default();
@@ -40,6 +41,17 @@ impl Answer {
             _ => Default::default(),
         };
         object_of(&json, record)
+    }
+
+    /// Of one run, the fields without the lists, and the bytes of the solution and of the agents' points.
+    fn brief<'py>(
+        &self,
+        record: &Bound<'py, PyAny>,
+    ) -> PyResult<(Bound<'py, PyAny>, [Bound<'py, PyByteArray>; 2])> {
+        let Kept::Solved(solved) = &self.0 else { return Err(bad_input("it is not one run")) };
+        let (py, agents) = (record.py(), solved.agents.as_deref().unwrap_or_default().concat());
+        let points = [bytes(py, solved.outcome.solution.as_slice())?, bytes(py, &agents)?];
+        Ok((object_of(&solved.brief_json(), record)?, points))
     }
 
     /// The traces, or a sweep's tidy table. Of a proof, its certificate.

@@ -11,6 +11,7 @@ import sys
 import threading
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import proxnet as pn
@@ -50,6 +51,17 @@ def test_results_can_be_pickled(problem, ring):
     for result in [race, study, pn.solve(problem), pn.prove("extra", ring, problem)]:
         assert pickle.loads(pickle.dumps(result))._repr_html_() == result._repr_html_()
     assert pickle.loads(pickle.dumps(race)).runs[0].trace.equals(race.runs[0].trace)
+
+
+@pytest.mark.parametrize("step", [0.1, 1e300])
+@pytest.mark.filterwarnings("ignore::proxnet.RunWarning")
+def test_the_json_of_a_fit_has_its_lists_whenever_it_is_read(problem, ring, step):
+    fit = pn.solve(problem, ring, pn.Algorithm("extra", step=step), iterations=20)
+    for it in [pickle.loads(pickle.dumps(fit)), fit]:
+        listed = np.array(it.json.solution, float)
+        assert np.array_equal(listed, it.solution, equal_nan=True)
+        assert len(it.variables) == len(listed)
+        assert it.json is it.json
 
 
 def test_a_folder_that_cannot_be_written_costs_no_result(problem, ring):

@@ -1,6 +1,7 @@
 //! The ratios of docs/performance.md that need no peer. Both sides of each are timed in turn.
 
 mod bandwidth;
+mod limits;
 mod methods;
 mod readers;
 mod sparsity;
@@ -16,7 +17,8 @@ use proxnet_solvers::random::normal_start;
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 
 fn main() -> Outcome {
-    let tables: [(_, fn() -> Outcome); 6] = [
+    let tables: [(_, fn() -> Outcome); 7] = [
+        ("ratios/limits", limits::table),
         ("ratios/methods", methods::beside_extra),
         ("ratios/typed", methods::typed),
         ("ratios/threads", methods::threads),

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::share::{Common, Round, Share, Who};
 use super::wire::Wire;
 use super::{Layout, Method, Model};
-use crate::Error;
 use crate::run::Cost;
+use crate::{Error, memory};
 
 pub(super) struct Hosted<'a, M: Method<P>, P> {
     pub(super) method: M,
@@ -33,10 +33,10 @@ impl<'a, M: Method<P>, P: Model> Hosted<'a, M, P> {
             method,
             problem,
             layout,
-            states: vec![0.0; block.len() * layout.state],
+            states: memory::zeros(block.len() * layout.state),
             caches: block.clone().map(|_| M::Cache::default()).collect(),
             block,
-            published: vec![0.0; agents * layout.message],
+            published: memory::zeros(agents * layout.message),
             shares: Vec::new(),
         }
     }

@@ -81,7 +81,7 @@ impl<'a, M: Method<P>, P: Model> LocalSolver<'a, M, P> {
             wire: None,
             receivers: vec![0; if layout.counts_receivers { agents } else { 0 }],
             network,
-            mail: vec![0.0; agents * layout.message],
+            mail: memory::zeros(agents * layout.message),
             cost: Cost::default(),
             iteration: 0,
             failure: Deferred::default(),

@@ -222,7 +222,11 @@ proptest! {
             let slope = design.row(0).slope(level, RowLoss::Logistic, z[0]);
             prop_assert!((slope - naive_slope(RowLoss::Logistic, z[0], -1.0)).abs() < 1e-15);
             let (mut moved, mut changed) = (z.clone(), total.clone());
-            design.row(0).step_along(level, [0.9, 0.3, -0.7, 1.5], moved.as_mut_slice(), changed.as_mut_slice());
+            let factors = |slope: f64| {
+                assert!((slope - naive_slope(RowLoss::Logistic, row.dot(&z), -1.0)).abs() < 1e-14);
+                [0.9, 0.3, -0.7, 1.5]
+            };
+            design.row(0).step_along((level, RowLoss::Logistic), factors, moved.as_mut_slice(), changed.as_mut_slice());
             prop_assert!((moved - (&z * 0.9 + &total * 0.3 - &row * 0.7)).amax() < 1e-15);
             design.row(0).add(level, 0.25, changed.as_mut_slice());
             prop_assert!((changed - (&total + &row * 1.75)).amax() < 1e-15);

@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Features;
-use crate::kernels::{Design, entrywise};
+use crate::kernels::{Design, entrywise, prefetch};
 use crate::memory;
 
 pub(crate) type Lender = Arc<dyn AsRef<Features> + Send + Sync>;
@@ -120,6 +120,8 @@ impl Held {
                 let source = |j: usize, first: usize, out: &mut [f64]| {
                     let (offset, factor) = map.of(j).unwrap_or((0.0, 1.0));
                     let entries = &matrix.as_slice()[j * matrix.nrows() + first..];
+                    // The processor cannot follow so many columns at once by itself.
+                    entries.get(out.len()..2 * out.len()).into_iter().for_each(prefetch);
                     out.iter_mut().zip(entries).for_each(|(out, a)| *out = (a - offset) * factor);
                 };
                 Design::of_columns(matrix.ncols(), &source, targets)

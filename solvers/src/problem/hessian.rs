@@ -181,3 +181,41 @@ impl<'a> TableHessian<'a> {
         })
     }
 }
+
+#[cfg(test)]
+#[test]
+fn every_form_is_the_derivative_of_the_gradient() -> Result<(), crate::Error> {
+    use nalgebra::DVector;
+
+    use super::{Dataset, Features, L2, Split};
+    use crate::random::normal_start;
+
+    let labels = normal_start(60, 1, 2).iter().map(|it| it.signum()).collect();
+    let data = Dataset::new(Features::Dense(normal_start(60, 9, 1)), labels)?.with_intercept();
+    let x = normal_start(10, 1, 3) / 2.0;
+    for loss in [RowLoss::LeastSquares, RowLoss::Logistic, RowLoss::Huber, RowLoss::SquaredHinge] {
+        let problem = Problem::from_data(loss, &data, &data.partition(3, Split::InOrder)?)?;
+        let problem = problem.with_penalty(L2::new(0.3)?).with_agent_penalty(1, L2::new(0.2)?)?;
+        let slope = |j: usize, reach: f64| {
+            let mut near = x.clone();
+            near[j] += reach;
+            DVector::from(problem.gradient(near.as_slice()))
+        };
+        // Few columns are copied for a product, and many are not.
+        for columns in [vec![1, 4, 9], (1..10).collect()] {
+            let order = columns.len();
+            let expected = DMatrix::from_fn(order, order, |i, j| {
+                (slope(columns[j], 1e-6) - slope(columns[j], -1e-6))[columns[i]] / 2e-6
+            });
+            let hessian = problem.table_hessian(x.as_slice(), columns).expect("a convex fit");
+            assert!((hessian.matrix() - &expected).amax() < 10.0 * LEAST_CURVATURE, "{loss:?}");
+            let (matrix, v) = (hessian.matrix(), normal_start(order, 1, 4));
+            let (whole, (own, product)) = (hessian.diagonal(), hessian.into_product());
+            for diagonal in [whole, own] {
+                assert!((DVector::from(diagonal) - matrix.diagonal()).amax() < 1e-14);
+            }
+            assert!((DVector::from(product(v.as_slice())) - matrix * v).amax() < 1e-13);
+        }
+    }
+    Ok(())
+}

@@ -129,11 +129,13 @@ impl Classifier {
         }
         self.check(x, problem.dimension())?;
         let units = problem.has_scaled_curvature().then(|| problem.units());
-        let table = (problem.work() >= COSTLY_GRADIENT)
-            .then(|| problem.table_hessian(x, (0..x.len()).collect()))
-            .flatten();
+        let is_costly = problem.work() >= COSTLY_GRADIENT;
+        if is_costly && !self.accepts(problem.stationarity(x)) {
+            return Ok(SecondOrder::without_curvature(Class::NotStationary, 0));
+        }
+        let table = is_costly.then(|| problem.table_hessian(x, (0..x.len()).collect())).flatten();
         if let Some(table) = table.as_ref().filter(|it| x.len() > DENSE_ORDER && it.has_ridges()) {
-            return Ok(self.of_strictly_convex(problem.stationarity(x), table, units));
+            return Ok(Self::of_strictly_convex(table, units));
         }
         let lipschitz = (0..problem.agents()).map(|agent| problem.local_lipschitz(agent)).sum();
         let gradient = |x: &[f64]| DVector::from(problem.gradient(x));
@@ -148,15 +150,7 @@ impl Classifier {
 
     /// A stationary point of a convex fit with a ridge is a minimum, so no product is needed. The least
     /// curvature along an axis is the estimate from above.
-    fn of_strictly_convex(
-        &self,
-        slope: f64,
-        hessian: &TableHessian<'_>,
-        units: Option<&Units>,
-    ) -> SecondOrder {
-        if !self.accepts(slope) {
-            return SecondOrder::without_curvature(Class::NotStationary, 0);
-        }
+    fn of_strictly_convex(hessian: &TableHessian<'_>, units: Option<&Units>) -> SecondOrder {
         let diagonal = DVector::from(hessian.diagonal());
         let stated = |j: usize| units.map_or(1.0, |units| units.scales[j].powi(-2)) * diagonal[j];
         let axis =

@@ -96,3 +96,27 @@ fn bundles_give_the_same_iterates_to_rounding_and_the_same_bits_on_any_threads_a
     check(sonata.clone().with_mixing(Mixing::Caa))?;
     check(sonata.with_surrogate(Surrogate::PartiallyLinearised))
 }
+
+#[test]
+fn a_group_has_the_bits_and_the_costs_of_its_agents_own_turns() -> Result<(), Error> {
+    fn compare(method: impl Method + Clone, features: usize) -> Result<(), Error> {
+        let data = samples(5 * AGENTS + 7, features - 1)?.with_intercept();
+        let shared = || dealt(RowLoss::Logistic, &data, AGENTS, Split::InOrder);
+        let network = Network::new(Graph::star(AGENTS)?)?;
+        let run = |problem: Problem| {
+            let (problem, start) =
+                (problem.with_penalty(L2::new(0.5)?), normal_start(features, AGENTS, 7));
+            let solver = after(6, LocalSolver::new(method.clone(), &problem, &network, &start)?)?;
+            solver.snapshot()
+        };
+        // A penalty of one agent's own keeps all from being moved as groups.
+        assert_eq!(run(shared()?)?, run(shared()?.with_agent_penalty(0, L2::new(0.0)?)?)?);
+        Ok(())
+    }
+    for features in [2, 3, 7, 8, 13, 31] {
+        compare(Extra::new(Schedule::Decay { first: 0.5, mu: 0.1 })?, features)?;
+        compare(ProxGpda::new(Schedule::Sqrt { scale: 2.0 })?, features)?;
+        compare(Gpda::new(80.0, 1.0)?, features)?;
+    }
+    Ok(())
+}

@@ -69,3 +69,27 @@ fn a_penalty_that_falls_below_the_concavity_fails_the_step() -> Result<(), Error
     assert!(matches!(outcome.failure, Some(Error::Subproblem(_))));
     Ok(())
 }
+
+#[test]
+fn short_steps_are_all_observed_and_stop_at_the_very_limit() -> Result<(), Error> {
+    let problem = dealt(RowLoss::Logistic, &samples(50, 9)?, 50, Split::InOrder)?;
+    let solver = || {
+        PickSolver::new(
+            Saga::new(0.1)?,
+            FiniteSum::new(&problem),
+            Sampling::uniform(50, 1)?,
+            &[0.0; 9],
+        )
+    };
+    let (flag, mut seen) = (AtomicBool::new(false), Vec::new());
+    let every = Recording::Every(NonZeroU64::new(170).expect("not 0"));
+    let run = Run::default().tolerance(0.0).recording(every).interrupt(&flag);
+    // The table's first pass is 50 of these gradients.
+    let limited = run.work_limit(523).observe(&mut solver()?, |it| seen.push(it.iteration()))?;
+    assert!(seen.into_iter().eq(0..=473));
+    assert!(limited.trace.iter().map(|it| it.iteration).eq([0, 170, 340, 473]));
+    let stop = |it: &PickSolver<'_, Saga>| flag.store(it.iteration() >= 77, Ordering::Relaxed);
+    let stopped = run.observe(&mut solver()?, stop)?;
+    assert!(stopped.status == Status::Interrupted && stopped.last.iteration <= 78);
+    Ok(())
+}

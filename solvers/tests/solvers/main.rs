@@ -6,6 +6,7 @@ mod driver;
 mod gpda;
 mod gpda_second_order;
 mod input_edges;
+mod input_lent;
 mod input_properties;
 mod input_shards;
 mod input_tables;
@@ -17,6 +18,7 @@ mod nonsmooth;
 mod pilot;
 mod pprox_pda;
 mod problem;
+mod race;
 mod rows;
 mod sonata;
 

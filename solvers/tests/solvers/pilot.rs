@@ -46,3 +46,19 @@ fn there_is_no_pilot_without_a_bottom_or_with_a_stated_constant() -> Result<(), 
     assert!(Pilot::run(&lopsided()?, &[0.0, 0.0]).is_none());
     Ok(())
 }
+
+#[test]
+fn of_many_agents_a_sample_decides_whether_all_are_measured() -> Result<(), Error> {
+    // With one label in `period` against the others, the curvature falls to about 4/period of its bound.
+    let first_constant = |period: usize| {
+        let agents = 30_000;
+        let labels = (0..agents).map(|row| if row % period == 0 { -1.0 } else { 1.0 }).collect();
+        let data = Dataset::new(Features::Dense(DMatrix::from_element(agents, 1, 1.0)), labels)?;
+        let problem = dealt(RowLoss::Logistic, &data, agents, Split::InOrder)?;
+        let model = Pilot::run(&problem, &[0.0]).and_then(|pilot| pilot.models().next());
+        Ok::<_, Error>(model.expect("a model").lipschitz() / problem.lipschitz())
+    };
+    assert!((first_constant(10)? - 1.0).abs() < 1e-12);
+    assert!((first_constant(100)? - 1.25 * 4.0 * 0.01 * 0.99).abs() < 1e-3);
+    Ok(())
+}

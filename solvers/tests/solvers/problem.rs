@@ -121,3 +121,20 @@ fn rows_are_dealt_in_runs_and_bad_data_is_refused() -> Result<(), Error> {
     assert!(Dataset::new(Features::Dense(dmatrix![f64::NAN]), vec![1.0]).is_err());
     Ok(())
 }
+
+#[test]
+fn a_large_least_squares_keeps_its_digits_however_close_the_fit() -> Result<(), Error> {
+    let (matrix, truth) = (normal_start(40_000, 8, 1), normal_start(8, 1, 2));
+    for noise in [1.0, 1e-6] {
+        let errors = normal_start(40_000, 1, 3) * noise;
+        let targets = (&matrix * &truth + &errors).data.into();
+        let model = LinearModel::new(
+            RowLoss::LeastSquares,
+            &Dataset::new(Features::Dense(matrix.clone()), targets)?,
+            2.0,
+        )?;
+        let error = model.value(truth.as_slice()) / errors.norm_squared() - 1.0;
+        assert!(error.abs() < 1e-13 / noise, "{error}");
+    }
+    Ok(())
+}

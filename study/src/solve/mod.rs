@@ -23,6 +23,8 @@ pub use self::solved::Solved;
 use crate::error::{At, Error};
 use crate::{AlgorithmSpec, Kept, Study};
 
+const MANY_AGENTS: usize = 100_000;
+
 /// How to [solve](Study::solve).
 #[derive(Clone, Default)]
 #[non_exhaustive]
@@ -119,7 +121,12 @@ impl Study<'_> {
         solved.warnings.splice(..0, setup.warnings.iter().cloned());
         solved.names.clone_from(&setup.names);
         let passed = checkpoints.as_ref().is_some_and(Checkpoints::may_have_passed_stop);
-        match folders.map(|folders| folders.save((&setup, &solved), passed, self.monitor)) {
+        let saved = folders.map(|folders| folders.save((&setup, &solved), passed, self.monitor));
+        // Freeing so many agents' rows takes as long as several iterations.
+        if setup.instance.problem.agents() > MANY_AGENTS && ranks.size() == 1 {
+            _ = std::thread::Builder::new().spawn(move || drop(setup));
+        }
+        match saved {
             Some(Err(cause)) => Err(cause.after(Kept::Solved(Box::new(solved)))),
             _ => Ok(solved),
         }

@@ -148,6 +148,15 @@ impl Solved {
 
     /// What `solve --json` prints. A number that is not finite is null.
     pub fn json(&self) -> Value {
+        self.fields(true)
+    }
+
+    /// The same, but `solution`, `agents` and `variables` are null, since they can be long.
+    pub fn brief_json(&self) -> Value {
+        self.fields(false)
+    }
+
+    fn fields(&self, has_lists: bool) -> Value {
         let last = self.outcome.last;
         let mut json = json!({
             "algorithm": self.algorithm,
@@ -168,7 +177,7 @@ impl Solved {
             "threads": self.threads,
             "ranks": self.ranks,
             "instruction_set": instruction_set(),
-            "solution": self.outcome.solution.as_slice(),
+            "solution": has_lists.then_some(self.outcome.solution.as_slice()),
         });
         if !self.back_offs.is_empty() {
             json["back_offs"] = json!(self.back_offs);
@@ -193,13 +202,13 @@ impl Solved {
             });
         }
         if let Some(agents) = &self.agents {
-            json["agents"] = json!(agents);
+            json["agents"] = json!(has_lists.then_some(agents));
         }
         if let Some(certificate) = &self.certificate {
             json["certificate"] = json!(certificate);
         }
         if !self.names.is_empty() {
-            json["variables"] = json!(self.names);
+            json["variables"] = json!(has_lists.then_some(&self.names));
         }
         json
     }

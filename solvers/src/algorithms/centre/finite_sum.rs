@@ -248,3 +248,15 @@ impl<'a> FiniteSum<'a> {
         ))
     }
 }
+
+#[cfg(test)]
+#[test]
+fn the_room_needed_counts_every_agents_points_and_its_entry() -> Result<(), Error> {
+    let loss = Quadratic::new(nalgebra::DMatrix::identity(5, 5), nalgebra::DVector::zeros(5))?;
+    let problem = Problem::new(vec![loss; 3])?;
+    let sum = FiniteSum::new(&problem);
+    // 3 agents have 1e14 points of 40 bytes, and a little more.
+    let refusal = sum.require_room(100_000_000_000_000).map_err(|it| it.to_string());
+    assert!(refusal.as_ref().is_err_and(|it| it.contains(" 12000000001 MB")), "{refusal:?}");
+    sum.require_room(2)
+}

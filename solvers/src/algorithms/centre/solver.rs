@@ -10,7 +10,7 @@ use super::{FiniteSum, Sampling};
 use crate::algorithms::prelude::*;
 use crate::random::stream;
 use crate::ranks::{Deferred, Ranks};
-use crate::run::{CHECK_INTERVAL, Snapshot};
+use crate::run::{CHECK_INTERVAL, Snapshot, is_beyond_range};
 
 /// Passes over the agents between tests for a stop, each of which costs about one pass.
 const PASSES_PER_CHECK: u64 = 4;
@@ -151,6 +151,13 @@ impl<'a, M: PickMethod> PickSolver<'a, M> {
         self.gathered.get_or_init(|| Box::new(self.progress.gathered()))
     }
 
+    /// The centre, and the points of those agents that have their own.
+    fn distinct_points(&self) -> impl Iterator<Item = &[f64]> {
+        let Progress { state, centre, last_pick, .. } = self.whole();
+        let own = move |agent| M::point(state, agent, *last_pick == Some(agent));
+        (0..self.agents()).filter_map(own).chain([&centre.z[..]])
+    }
+
     fn output(&self) -> &[f64] {
         self.whole().random_output.as_ref().map_or(self.centre(), |reservoir| &reservoir.z)
     }
@@ -198,9 +205,13 @@ impl<M: PickMethod> Solver for PickSolver<'_, M> {
 
     /// The largest distance of an agent from the latest z.
     fn consensus_error(&self) -> f64 {
-        let distances = (0..self.agents()).map(|agent| distance(self.point(agent), self.centre()));
+        let distances = self.distinct_points().map(|point| distance(point, self.centre()));
         // A NaN without a sign is the greatest in this order.
         distances.map(f64::abs).max_by(f64::total_cmp).unwrap_or(0.0)
+    }
+
+    fn has_diverged(&self) -> bool {
+        self.distinct_points().any(is_beyond_range)
     }
 
     fn ranks(&self) -> &Ranks {

@@ -15,6 +15,28 @@ pub struct Table {
     pub(crate) total: Vec<f64>,
     /// A packed vector that is about to be added to an entry.
     pub(crate) change: Vec<f64>,
+    row_step: RowStep,
+}
+
+/// The factors of a step along one row. It is so short that working them out each time would show.
+#[derive(Clone, Copy, Debug, Default)]
+struct RowStep {
+    /// The step and the probability that they are for.
+    given: [f64; 2],
+    /// What a ridge leaves of each entry, if that is all there is to g_0.
+    shrink: Option<f64>,
+    /// On z, on the total and on the change.
+    factors: [f64; 3],
+    is_smooth: bool,
+}
+
+impl RowStep {
+    fn new(sum: &FiniteSum<'_>, given @ [step, probability]: [f64; 2]) -> Self {
+        let shrink = sum.shrink_of_every_entry(step);
+        let keep = shrink.unwrap_or(1.0);
+        let factors = [keep, -keep * step, -keep * step / probability];
+        Self { given, shrink, factors, is_smooth: sum.prox().is_identity() }
+    }
 }
 
 impl Table {
@@ -34,7 +56,7 @@ impl Table {
                 sum.add_packed(agent, 1.0, &entries[agent * length..][..length], total);
             }
         });
-        Self { entries, total, change: vec![0.0; length] }
+        Self { entries, total, change: vec![0.0; length], row_step: RowStep::default() }
     }
 
     /// The agent's entry, and the change.
@@ -76,20 +98,21 @@ impl Table {
         };
         centre.agents.count_request(agent);
         let Centre { agents: Agents { sum, .. }, z, scratch, .. } = centre;
-        // The step of one row is so short that a pass of its own for the ridge would show.
-        let (entry, shrink) = (&mut self.entries[agent], sum.shrink_of_every_entry(step));
-        let keep = shrink.unwrap_or(1.0);
-        let (weight, along) = (model.weight, -keep * step / probability);
+        if self.row_step.given != [step, probability] {
+            self.row_step = RowStep::new(sum, [step, probability]);
+        }
+        let (entry, row_step, weight) = (&mut self.entries[agent], &self.row_step, model.weight);
         let factors = move |slope: f64| {
             let change = weight * slope - *entry;
             *entry += change;
-            [keep, -keep * step, along * change, change]
+            let [keep, drift, along] = row_step.factors;
+            [keep, drift, along * change, change]
         };
         model.row.step_along((Level::new(), model.loss), factors, z, &mut self.total);
-        if shrink.is_none() {
-            return centre.resolve();
+        let Some(shrink) = row_step.shrink else { return centre.resolve() };
+        if !row_step.is_smooth {
+            sum.prox().apply(shrink * step, z, scratch);
         }
-        sum.prox().apply(keep * step, z, scratch);
         Ok(())
     }
 

@@ -27,6 +27,9 @@ const MAX_SHORTENINGS: i32 = 40;
 /// A fall of this share of the objective cannot be told from rounding.
 const UNSEEN: f64 = 1e-13;
 
+/// From this much work in a gradient on, threads share each pass over the rows.
+const SHARED_WORK: usize = 1_000_000;
+
 /// Proximal Newton (Lee, Sun and Saunders, 2014) with a working set, on the sum of all losses.
 ///
 /// ```text
@@ -269,6 +272,10 @@ impl Solver for NewtonSolver<'_> {
 
     fn cost(&self) -> Cost {
         self.cost
+    }
+
+    fn threads(&self) -> usize {
+        if self.problem.work() < SHARED_WORK { 1 } else { rayon::current_num_threads() }
     }
 
     fn check_interval(&self) -> u64 {

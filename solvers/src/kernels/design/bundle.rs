@@ -6,6 +6,7 @@
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 
 use super::{Design, LANES, Lanes, Storage, load, tile_of};
+use crate::kernels::prefetch::prefetch_beyond;
 use crate::kernels::slopes::slopes;
 use crate::row_loss::RowLoss;
 
@@ -164,6 +165,7 @@ impl Bundle {
         for (column, total) in columns.iter().zip(&mut room.totals) {
             let mut sum = if first == 0 { zero } else { load(simd, total) };
             for k in 0..H {
+                prefetch_beyond(&column[k], size_of_val(tile));
                 sum = load(simd, &column[k].0).mul_add(margins[k], sum);
             }
             *total = sum.to_array();
