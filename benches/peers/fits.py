@@ -62,7 +62,7 @@ class Fit:
         """The least work of a solver that keeps its own copy and scales its columns."""
         if scipy.sparse.issparse(self.by_rows):
             copy = self.by_rows.copy()
-            return np.bincount(copy.indices, copy.data**2)
+            return np.asarray(np.bincount(copy.indices, copy.data**2), np.float64)
         copy = self.by_columns.copy(order="K")
         return np.asarray(np.einsum("ij,ij->j", copy, copy))
 

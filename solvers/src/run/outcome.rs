@@ -155,10 +155,12 @@ impl Outcome {
 
     /// Whether the two traces share an iterate after the start, and are equal at all that they share.
     pub fn coincides_with(&self, other: &Self) -> bool {
-        let bits = |record: &Record| [record.objective, record.gap()].map(f64::to_bits);
         let equal_at = |record: &Record| {
             let twin = other.trace.binary_search_by_key(&record.iteration, |r| r.iteration).ok()?;
-            Some(bits(record) == bits(&other.trace[twin]))
+            let twin = &other.trace[twin];
+            // A recording may leave the objective out.
+            let differs = (record.objective - twin.objective).abs() > 0.0;
+            Some(!differs && record.gap().to_bits() == twin.gap().to_bits())
         };
         let later = self.trace.iter().filter(|record| record.iteration > 0);
         later.filter_map(equal_at).reduce(|all, equal| all && equal) == Some(true)
