@@ -2,6 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::solver::passing_on;
 use super::{CHECK_INTERVAL, Cost, Snapshot, Solver};
 use crate::Error;
 use crate::channel::{Channel, Compressor};
@@ -28,15 +29,6 @@ impl Problem {
             _ => solver,
         })
     }
-}
-
-/// Methods that only pass the call on.
-macro_rules! passing_on {
-    ($($name:ident($($argument:ident: $kind:ty),*) -> $result:ty;)*) => {
-        $(fn $name(&self, $($argument: $kind),*) -> $result {
-            self.solver.$name($($argument),*)
-        })*
-    };
 }
 
 impl Solver for Gathering<'_> {

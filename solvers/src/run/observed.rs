@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use nalgebra::DVector;
 
+use super::solver::passing_on;
 use super::{Cost, Snapshot, Solver};
 use crate::Error;
 use crate::ranks::Ranks;
@@ -48,15 +49,6 @@ impl<S: Solver + ?Sized, F: FnMut(&S) + Send> Driven for Observed<'_, S, F> {
     }
 }
 
-/// Passes on each of these methods to the solver.
-macro_rules! forward {
-    ($($name:ident($($argument:ident: $kind:ty)?) -> $result:ty;)*) => {
-        $(fn $name(&self $(, $argument: $kind)?) -> $result {
-            self.solver.$name($($argument)?)
-        })*
-    };
-}
-
 /// It has all that the driver asks of a solver.
 impl<S: Solver + ?Sized, F: Send> Solver for Observed<'_, S, F> {
     fn step(&mut self) -> Result<(), Error> {
@@ -71,7 +63,7 @@ impl<S: Solver + ?Sized, F: Send> Solver for Observed<'_, S, F> {
         self.solver.restore(snapshot)
     }
 
-    forward! {
+    passing_on! {
         iteration() -> u64;
         agents() -> usize;
         point(agent: usize) -> &[f64];

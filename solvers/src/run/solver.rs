@@ -142,3 +142,13 @@ pub trait Solver: Send {
         Err(cannot_be_saved())
     }
 }
+
+/// These methods of [`Solver`], for a wrapper that passes them on to its field `solver`.
+macro_rules! passing_on {
+    ($($name:ident($($argument:ident: $kind:ty),*) -> $result:ty;)*) => {
+        $(fn $name(&self, $($argument: $kind),*) -> $result {
+            self.solver.$name($($argument),*)
+        })*
+    };
+}
+pub(super) use passing_on;
