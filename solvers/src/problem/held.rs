@@ -2,13 +2,15 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use super::Features;
 use crate::kernels::{Design, entrywise, prefetch};
 use crate::memory;
 
-pub(crate) type Lender = Arc<dyn AsRef<Features> + Send + Sync>;
+/// Its bounds keep the automatic traits of a data set.
+pub(crate) type Lender = Arc<dyn AsRef<Features> + Send + Sync + RefUnwindSafe>;
 
 /// The map a_j → (a_j − `offsets`_j) `factors`_j, of the stored entries in the first columns.
 #[derive(Clone, Copy)]
