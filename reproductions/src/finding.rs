@@ -85,11 +85,15 @@ impl Finding {
         readings: &[(Reading, S)],
         predicate: impl Fn(&S) -> Judged,
     ) -> Self {
-        let observe = |(reading, choices): &(Reading, S)| {
+        let mut observations = Vec::new();
+        for (reading, choices) in readings {
             let (met, measured) = predicate(choices);
-            Observation { reading: *reading, met, measured }
-        };
-        let mut observations: Vec<_> = readings.iter().map(observe).collect();
+            observations.push(Observation { reading: *reading, met, measured });
+        }
+        Self::of(statement.into(), criterion.into(), observations)
+    }
+
+    fn of(statement: String, criterion: String, mut observations: Vec<Observation>) -> Self {
         observations.sort_by_key(|seen| seen.reading.kind);
         let nearest = observations.iter().find(|seen| seen.met);
         let reading = nearest.map_or(ReadingKind::None, |seen| seen.reading.kind);
@@ -98,12 +102,11 @@ impl Finding {
             ReadingKind::None => Outcome::NotReproduced,
             _ => Outcome::ReproducedRetuned,
         };
-        let criterion = criterion.into();
         let evidence = observations.iter().fold(format!("Criterion: {criterion}"), |text, seen| {
             format!("{text} {}: {} ({}).", seen.reading.name, seen.verdict(), seen.measured)
         });
         Self {
-            statement: statement.into(),
+            statement,
             outcome,
             reading,
             evidence,

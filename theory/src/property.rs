@@ -3,7 +3,6 @@
 use std::any::Any;
 use std::fmt::{self, Debug};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::{Reason, TestRunner};
@@ -32,17 +31,20 @@ pub(crate) trait Tree {
 /// Draws a tree from the runner's random numbers.
 pub(crate) type Generator<'a> = dyn Fn(&mut TestRunner) -> Result<Box<dyn Tree + 'a>, Reason> + 'a;
 
-struct Checked<'a, T: ValueTree> {
-    tree: T,
-    evaluate: &'a dyn Fn(&T::Value) -> Outcome,
+/// A claim's check of one instance.
+type Check<'a, I> = dyn Fn(&I, &mut Evidence) -> Result<(), Error> + 'a;
+
+struct Checked<'a, I> {
+    tree: Box<dyn ValueTree<Value = I> + 'a>,
+    check: &'a Check<'a, I>,
 }
 
-impl<T: ValueTree<Value: Serialize>> Tree for Checked<'_, T> {
+impl<I: Debug + Serialize> Tree for Checked<'_, I> {
     fn current(&self) -> Candidate<'_> {
         let instance = self.tree.current();
         // What JSON cannot hold is still checked, and is told apart by its debug form.
         let json = serde_json::to_string(&instance).unwrap_or_else(|_| format!("{instance:?}"));
-        Candidate { json, check: Box::new(move || (self.evaluate)(&instance)) }
+        Candidate { json, check: Box::new(move || gather(&|it| (self.check)(&instance, it))) }
     }
 
     fn advance(&mut self, keep: bool) -> bool {
@@ -50,14 +52,46 @@ impl<T: ValueTree<Value: Serialize>> Tree for Checked<'_, T> {
     }
 }
 
-/// A strategy need not outlive a call or cross threads, so it is built anew and only lent.
-type Lend = dyn Fn(&mut dyn FnMut(&Generator<'_>)) + Send + Sync;
+/// A generator and a check. Each claim has its own types of both, so the work is left to [`lend`]
+/// and [`replay`], which are compiled once for all claims with the same instances.
+trait Parts: Send + Sync {
+    /// A strategy need not outlive a call or cross threads, so it is built anew and only lent.
+    fn lend(&self, borrower: &mut dyn FnMut(&Generator<'_>));
+
+    fn replay(&self, stored: &Value) -> Outcome;
+}
+
+impl<G, C, S> Parts for (G, C)
+where
+    G: Fn() -> S + Send + Sync,
+    C: Fn(&S::Value, &mut Evidence) -> Result<(), Error> + Send + Sync,
+    S: Strategy<Value: Serialize + DeserializeOwned>,
+{
+    fn lend(&self, borrower: &mut dyn FnMut(&Generator<'_>)) {
+        lend(self.0(), &self.1, borrower);
+    }
+
+    fn replay(&self, stored: &Value) -> Outcome {
+        replay(stored, &self.1)
+    }
+}
+
+fn lend<S: Strategy<Value: Serialize>>(
+    strategy: S,
+    check: &Check<'_, S::Value>,
+    borrower: &mut dyn FnMut(&Generator<'_>),
+) {
+    borrower(&|runner| Ok(Box::new(Checked { tree: Box::new(strategy.new_tree(runner)?), check })));
+}
+
+fn replay<I: DeserializeOwned>(stored: &Value, check: &Check<'_, I>) -> Outcome {
+    let instance = I::deserialize(stored)
+        .map_err(|cause| Error::Data(format!("this is not an instance of the claim: {cause}")))?;
+    gather(&|evidence| check(&instance, evidence))
+}
 
 /// A generator of instances with a check of one instance.
-pub struct Property {
-    lend: Box<Lend>,
-    replay: Box<dyn Fn(&Value) -> Outcome + Send + Sync>,
-}
+pub struct Property(Box<dyn Parts>);
 
 impl Property {
     /// `generator` builds a proptest strategy whose instances meet the hypotheses, and `check`
@@ -70,31 +104,16 @@ impl Property {
         I: Debug + Serialize + DeserializeOwned,
         S: Strategy<Value = I>,
     {
-        let evaluate = Arc::new(move |instance: &I| gather(&|evidence| check(instance, evidence)));
-        let evaluate_stored = Arc::clone(&evaluate);
-        Self {
-            lend: Box::new(move |borrower| {
-                let (strategy, evaluate) = (generator(), &*evaluate);
-                borrower(&|runner| {
-                    Ok(Box::new(Checked { tree: strategy.new_tree(runner)?, evaluate }))
-                });
-            }),
-            replay: Box::new(move |stored| {
-                let instance = I::deserialize(stored).map_err(|cause| {
-                    Error::Data(format!("this is not an instance of the claim: {cause}"))
-                })?;
-                evaluate_stored(&instance)
-            }),
-        }
+        Self(Box::new((generator, check)))
     }
 
     /// Checks one stored instance.
     pub fn replay(&self, instance: &Value) -> Result<Evidence, Error> {
-        (self.replay)(instance)
+        self.0.replay(instance)
     }
 
     pub(crate) fn with_generator(&self, mut borrower: impl FnMut(&Generator<'_>)) {
-        (self.lend)(&mut borrower);
+        self.0.lend(&mut borrower);
     }
 }
 

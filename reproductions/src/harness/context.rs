@@ -63,9 +63,11 @@ impl<'a> Context<'a> {
 
     /// Those of an experiment's `readings` that this run includes, the nearest first.
     pub fn covered<S: Copy>(&self, readings: &[(Reading, S)]) -> Vec<(Reading, S)> {
-        let mut covered = readings.to_vec();
-        covered.retain(|(reading, _)| self.covers(reading));
-        covered.sort_by_key(|(reading, _)| reading.kind);
+        let mut covered = Vec::new();
+        for &(reading, choices) in readings.iter().filter(|(reading, _)| self.covers(reading)) {
+            let place = covered.partition_point(|it: &(Reading, S)| it.0.kind <= reading.kind);
+            covered.insert(place, (reading, choices));
+        }
         covered
     }
 
@@ -108,21 +110,28 @@ impl<'a> Context<'a> {
         iterations: u64,
         run: impl Fn(&C, &Trial<'_>) -> Result<T, Error> + Sync,
     ) -> Result<Vec<Vec<T>>, Error> {
-        let (monitor, stage) = (self.monitor, self.stages.fetch_add(1, Ordering::Relaxed));
         let counts: Vec<_> = cases.iter().map(count).collect();
-        let trials = counts.iter().enumerate();
-        let trials: Vec<_> = trials
-            .flat_map(|(number, &count)| (0..count as u64).map(move |it| (number, it)))
-            .collect();
-        monitor.begin(self.experiment.id, trials.len() as u64 * iterations);
+        let trials = self.begin_stage(&counts, iterations);
         let results = in_parallel(trials.len(), |position| {
-            let (number, index) = trials[position];
-            let key = format!("{stage}/{number} of {}/{index}", cases.len());
-            let trial = Trial { seed: self.options.seed, index, monitor, store: &self.store, key };
-            run(&cases[number], &trial)
+            let (case, trial) = &trials[position];
+            run(&cases[*case], trial)
         });
         let mut results = results?.into_iter();
         Ok(counts.iter().map(|&count| results.by_ref().take(count).collect()).collect())
+    }
+
+    /// The trials of the next stage, each with the position of its case.
+    fn begin_stage(&self, counts: &[usize], iterations: u64) -> Vec<(usize, Trial<'_>)> {
+        let (monitor, stage) = (self.monitor, self.stages.fetch_add(1, Ordering::Relaxed));
+        let (seed, store, mut trials) = (self.options.seed, &self.store, Vec::new());
+        for (case, &count) in counts.iter().enumerate() {
+            for index in 0..count as u64 {
+                let key = format!("{stage}/{case} of {}/{index}", counts.len());
+                trials.push((case, Trial { seed, index, monitor, store, key }));
+            }
+        }
+        monitor.begin(self.experiment.id, trials.len() as u64 * iterations);
+        trials
     }
 }
 

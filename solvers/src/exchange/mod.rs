@@ -48,8 +48,10 @@ mod hosted;
 mod inbox;
 mod local;
 mod method;
+mod mover;
 mod oracle;
 mod recurrence;
+mod rounds;
 mod share;
 mod wire;
 

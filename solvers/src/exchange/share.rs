@@ -35,9 +35,7 @@ pub(super) struct Round<'r> {
 }
 
 /// What all shares read in a round.
-pub(super) struct Common<'r, M, P> {
-    pub(super) method: &'r M,
-    pub(super) problem: &'r P,
+pub(super) struct Common<'r> {
     pub(super) layout: Layout,
     /// The agents of this process.
     pub(super) block: &'r Range<usize>,
@@ -84,14 +82,15 @@ impl Share {
     /// Lets its agents act on the mail and then publish.
     pub(super) fn take_turns<M: Method<P>, P: Model>(
         &mut self,
-        common: &Common<'_, M, P>,
+        (method, problem): (&M, &P),
+        common: &Common<'_>,
         states: &mut [f64],
         caches: &mut [M::Cache],
         outgoing: &mut [f64],
     ) {
-        let Common { method, layout, block, who, round, .. } = *common;
+        let Common { layout, block, who, round, .. } = *common;
         if round.iteration == 0 || common.wire.is_some() {
-            return self.take_timed_turns(common, states, caches, outgoing);
+            return self.take_timed_turns((method, problem), common, states, caches, outgoing);
         }
         let Self { agents, scratch, bundles, gradients, ridges, cost, failure, .. } = self;
         // A gradient is summed fastest at the start of a line.
@@ -113,7 +112,7 @@ impl Share {
             if let Some(bundle) = bundle {
                 for (lane, agent) in members.clone().enumerate() {
                     let state = &mut states[lane * layout.state..][..layout.state];
-                    method.before_gradient(common.turn(agent, state, scratch, cost));
+                    method.before_gradient(common.turn(problem, agent, state, scratch, cost));
                 }
                 bundle.gradients(Level::new(), (states, layout.state), gradients);
                 let outgoing = &mut outgoing[places.start * layout.message..];
@@ -138,7 +137,7 @@ impl Share {
             }
             for (lane, (agent, place)) in members.zip(places).enumerate() {
                 let state = &mut states[lane * layout.state..][..layout.state];
-                let mut turn = common.turn(agent, state, scratch, cost);
+                let mut turn = common.turn(problem, agent, state, scratch, cost);
                 let moved = if bundle.is_some() {
                     turn.oracle.taken_ahead = Some(gradients.of(lane));
                     method.after_gradient(turn, &mut caches[place])
@@ -154,16 +153,17 @@ impl Share {
     /// The same at the start or over a wire, where sleepers are passed over and work is noted.
     fn take_timed_turns<M: Method<P>, P: Model>(
         &mut self,
-        common: &Common<'_, M, P>,
+        (method, problem): (&M, &P),
+        common: &Common<'_>,
         states: &mut [f64],
         caches: &mut [M::Cache],
         outgoing: &mut [f64],
     ) {
-        let Common { method, layout, round, wire, .. } = *common;
+        let Common { layout, round, wire, .. } = *common;
         for (place, agent) in self.agents.clone().enumerate() {
             let (state, before) =
                 (&mut states[place * layout.state..][..layout.state], self.cost.row_gradients);
-            let mut turn = common.turn(agent, state, &mut self.scratch, &mut self.cost);
+            let mut turn = common.turn(problem, agent, state, &mut self.scratch, &mut self.cost);
             let moved = match wire {
                 None => method.start(turn, &mut caches[place]),
                 Some(wire) if wire.faults.asleep[agent] => Ok(()),
@@ -191,16 +191,17 @@ fn keep_first(failure: &mut Option<(usize, Error)>, agent: usize, moved: Result<
     }
 }
 
-impl<M, P> Common<'_, M, P> {
+impl Common<'_> {
     #[inline(always)]
-    fn turn<'t>(
+    fn turn<'t, P>(
         &'t self,
+        problem: &'t P,
         agent: usize,
         state: &'t mut [f64],
         scratch: &'t mut [f64],
         cost: &'t mut Cost,
     ) -> Turn<'t, P> {
-        let Self { problem, layout, round, mail, .. } = *self;
+        let Self { layout, round, mail, .. } = *self;
         let (senders, weights) = round.rows.of(agent);
         let receivers = round.receivers.get(agent).copied().unwrap_or(0);
         Turn {

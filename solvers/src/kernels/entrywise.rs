@@ -1,7 +1,7 @@
 //! Loops that treat each entry of some vectors alike.
 
 use std::array::from_fn;
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
 use fearless_simd::{Level, dispatch};
 
@@ -46,10 +46,25 @@ pub(super) fn long<const M: usize, const K: usize>(
         let (length, formula) = (changed[0].len(), formula);
         let (mut changed, read) = cut(0..length, changed, read);
         for j in 0..length {
-            let new = formula(from_fn(|m| changed[m][j]), from_fn(|i| read[i][j]));
-            changed.iter_mut().zip(new).for_each(|(vector, new)| vector[j] = new);
+            let new = formula(entries(&changed, j), entries(&read, j));
+            replace(&mut changed, j, new);
         }
     });
+}
+
+/// Entry `j` of each vector. This and [`replace`] do not depend on the formula, and so are compiled
+/// once for all of them.
+#[inline(always)]
+pub(super) fn entries<const K: usize>(
+    vectors: &[impl Deref<Target = [f64]>; K],
+    j: usize,
+) -> [f64; K] {
+    from_fn(|i| vectors[i][j])
+}
+
+#[inline(always)]
+fn replace<const M: usize>(vectors: &mut [&mut [f64]; M], j: usize, new: [f64; M]) {
+    vectors.iter_mut().zip(new).for_each(|(vector, new)| vector[j] = new);
 }
 
 /// The same `entries` of every vector, so that the compiler knows their length.
@@ -76,12 +91,25 @@ fn run<const RUN: usize, const M: usize, const K: usize>(
     read: [&[f64]; K],
     formula: &impl Fn([f64; M], [f64; K]) -> [f64; M],
 ) {
-    let (mut changed, read) = cut(first..first + RUN, changed.each_mut().map(|v| &mut **v), read);
+    let (mut changed, read) = cut(first..first + RUN, reborrow(changed), read);
     let mut new = [[0.0; M]; RUN];
     for (k, new) in new.iter_mut().enumerate() {
-        *new = formula(from_fn(|m| changed[m][k]), from_fn(|i| read[i][k]));
+        *new = formula(entries(&changed, k), entries(&read, k));
     }
-    for (m, vector) in changed.iter_mut().enumerate() {
+    replace_run(&mut changed, new);
+}
+
+#[inline(always)]
+fn reborrow<'c, const M: usize>(vectors: &'c mut [&mut [f64]; M]) -> [&'c mut [f64]; M] {
+    vectors.each_mut().map(|vector| &mut **vector)
+}
+
+#[inline(always)]
+fn replace_run<const RUN: usize, const M: usize>(
+    vectors: &mut [&mut [f64]; M],
+    new: [[f64; M]; RUN],
+) {
+    for (m, vector) in vectors.iter_mut().enumerate() {
         for (k, new) in new.iter().enumerate() {
             vector[k] = new[m];
         }

@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 
+use super::entrywise::entries;
 use super::{LANES, is_narrow};
 
 /// The right factor of a product, column-major.
@@ -109,15 +110,14 @@ impl Product<'_> {
         let lefts = self.left.chunks_exact(self.rows);
         match self.right {
             Factor::Plain(right) => {
-                let right: [_; WIDTH] = from_fn(|j| &right[(first + j) * inner..][..inner]);
+                let right = columns_of::<WIDTH>(right, inner, first);
                 for (k, left) in (0..inner).zip(lefts) {
-                    add_outer(simd, &left[row..], from_fn(|j| right[j][k]), &mut sums);
+                    add_outer(simd, &left[row..], entries(&right, k), &mut sums);
                 }
             }
             Factor::Transposed(right) => {
                 for (right, left) in right.chunks_exact(columns).zip(lefts) {
-                    let right = &right[first..][..WIDTH];
-                    add_outer(simd, &left[row..], from_fn(|j| right[j]), &mut sums);
+                    add_outer(simd, &left[row..], run_of(right, first), &mut sums);
                 }
             }
         }
@@ -129,6 +129,19 @@ impl Product<'_> {
         }
         HEIGHT * LANES
     }
+}
+
+/// `WIDTH` columns of a matrix of this many `rows`, from the `first` on.
+#[inline(always)]
+fn columns_of<const WIDTH: usize>(matrix: &[f64], rows: usize, first: usize) -> [&[f64]; WIDTH] {
+    from_fn(|j| &matrix[(first + j) * rows..][..rows])
+}
+
+/// `WIDTH` entries from the `first` on.
+#[inline(always)]
+fn run_of<const WIDTH: usize>(vector: &[f64], first: usize) -> [f64; WIDTH] {
+    let run = &vector[first..][..WIDTH];
+    from_fn(|j| run[j])
 }
 
 #[inline(always)]

@@ -71,18 +71,7 @@ impl Columns<'_> {
             }
             totals
         };
-        let threads = || rayon::current_num_threads().min(MOST_PARTS);
-        let parts: Vec<_> = match self.shards {
-            [one] if one.sparse_if_large() == Some(true) => {
-                let parts = threads();
-                (0..parts).into_par_iter().map(|k| of_part(self.shards, [k, parts])).collect()
-            }
-            few if few.len() < MANY_SHARDS => vec![of_part(few, [0, 1])],
-            many => many
-                .par_chunks(many.len().div_ceil(threads()))
-                .map(|it| of_part(it, [0, 1]))
-                .collect(),
-        };
+        let parts = self.in_parts(&of_part);
         let rows: usize = self.shards.iter().map(Dataset::rows).sum();
         let complete = |j: usize| {
             let (total, stored) =
@@ -94,6 +83,19 @@ impl Columns<'_> {
             first.into_iter().zip(second).map(|(first, second)| merge(first, second)).collect()
         };
         self.ranks.gather(totals).into_iter().reduce(merge_all).unwrap_or_default()
+    }
+
+    /// What `of_part` makes of each thread's shards, or of its part [k, of so many] of one shard.
+    fn in_parts<T: Send>(&self, of_part: &(dyn Fn(&[Dataset], [usize; 2]) -> T + Sync)) -> Vec<T> {
+        let threads = || rayon::current_num_threads().min(MOST_PARTS);
+        let parts: Vec<_> = match self.shards {
+            [one] if one.sparse_if_large() == Some(true) => {
+                (0..threads()).map(|k| (self.shards, [k, threads()])).collect()
+            }
+            few if few.len() < MANY_SHARDS => return vec![of_part(few, [0, 1])],
+            many => many.chunks(many.len().div_ceil(threads())).map(|it| (it, [0, 1])).collect(),
+        };
+        parts.par_iter().map(|&(shards, part)| of_part(shards, part)).collect()
     }
 
     /// The mean over all `rows` of a column's `term`, which must lie in (−4, 4).

@@ -72,8 +72,7 @@ pub trait Solver: Send {
 
     /// Every agent's point, one column each.
     fn points(&self) -> DMatrix<f64> {
-        let entries = (0..self.agents()).flat_map(|agent| self.point(agent).iter().copied());
-        DMatrix::from_iterator(self.point(0).len(), self.agents(), entries)
+        side_by_side(self.agents(), &|agent| self.point(agent))
     }
 
     /// The current answer: by default, the agents' mean.
@@ -152,3 +151,9 @@ macro_rules! passing_on {
     };
 }
 pub(super) use passing_on;
+
+/// Not generic, so that it is compiled once and not for each solver.
+fn side_by_side<'a>(agents: usize, point: &dyn Fn(usize) -> &'a [f64]) -> DMatrix<f64> {
+    let entries = (0..agents).flat_map(|agent| point(agent).iter().copied());
+    DMatrix::from_iterator(point(0).len(), agents, entries)
+}

@@ -37,13 +37,18 @@ impl Registry {
 
     /// The same, with what is proved of it.
     pub fn with_analysis<K: Keys, M: 'static>(
-        mut self,
+        self,
         algorithm: Algorithm<K, M>,
         analysis: impl Analysis<K, M> + 'static,
     ) -> Self {
-        self.all.retain(|other| other.info().name != algorithm.info.name);
-        self.built_in.retain(|name| *name != algorithm.info.name);
-        self.all.push(Arc::new(Typed(algorithm, Arc::new(analysis))));
+        self.replacing(Arc::new(Typed(algorithm, Arc::new(analysis))))
+    }
+
+    fn replacing(mut self, algorithm: Arc<dyn Registered>) -> Self {
+        let name = algorithm.info().name;
+        self.all.retain(|other| other.info().name != name);
+        self.built_in.retain(|other| *other != name);
+        self.all.push(algorithm);
         self
     }
 
