@@ -25,7 +25,8 @@ fn job(groups: &[(usize, &Path)], arguments: &str) -> Command {
         command.arg(folder).arg(env!("CARGO_BIN_EXE_proxnet"));
         command.args(arguments.split_whitespace()).args(["--backend", "mpi"]);
     }
-    command.stdin(Stdio::null());
+    // With epoll, mpirun's libevent now and then warns of a closed socket, among the ranks' lines.
+    command.env("EVENT_NOEPOLL", "1").stdin(Stdio::null());
     command
 }
 
