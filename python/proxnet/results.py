@@ -143,7 +143,11 @@ class Fit(Result):
     parameters: Record
 
     def __init__(
-        self, fields: Record, trace: Callable[[], "DataFrame"], answer: _native.Answer | None = None
+        self,
+        fields: Record,
+        trace: Callable[[], "DataFrame"],
+        answer: _native.Answer | None = None,
+        points: Record | None = None,
     ) -> None:
         super().__init__(fields, answer)
         self._trace = trace
@@ -152,21 +156,20 @@ class Fit(Result):
         self.objective, self.stationarity, self.consensus_error = (
             np.nan if measure is None else float(measure) for measure in measures
         )
-        self.solution: Array = np.array(fields["solution"], np.float64)
+        points = points or fields
+        self.solution: Array = np.asarray(points.solution, np.float64)
         self.agents: Array | None = None
         if "agents" in fields:
-            self.agents = np.array(fields["agents"], np.float64)
+            self.agents = np.asarray(points.agents, np.float64)
 
     @classmethod
     def _of(cls, answer: _native.Answer) -> "Fit":
         """The lists of its `json` are made only when that is read."""
-        fields, points = answer.brief(Record)
-        fit = cls(fields, lambda: _frame(answer.text()), answer)
-        solution, agents = (np.frombuffer(it) for it in points)
-        fit.solution = np.where(np.isfinite(solution), solution, np.nan)
-        if fit.agents is not None:
-            fit.agents = np.where(np.isfinite(agents), agents, np.nan).reshape(-1, len(solution))
-        return fit
+        fields, buffers = answer.brief(Record)
+        arrays = (np.frombuffer(it) for it in buffers)
+        solution, agents = (np.where(np.isfinite(it), it, np.nan) for it in arrays)
+        points = Record(solution=solution, agents=agents.reshape(-1, len(solution)))
+        return cls(fields, lambda: _frame(answer.text()), answer, points)
 
     @cached_property
     def trace(self) -> "DataFrame":

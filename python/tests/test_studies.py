@@ -60,6 +60,7 @@ def test_the_json_of_a_fit_has_its_lists_whenever_it_is_read(problem, ring, step
     for it in [pickle.loads(pickle.dumps(fit)), fit]:
         listed = np.array(it.json.solution, float)
         assert np.array_equal(listed, it.solution, equal_nan=True)
+        assert np.array_equal(np.array(it.json.agents, float), it.agents, equal_nan=True)
         assert len(it.variables) == len(listed)
         assert it.json is it.json
 
