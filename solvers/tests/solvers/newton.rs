@@ -175,6 +175,8 @@ fn a_large_fit_has_the_same_bits_on_any_threads_and_its_curvature_comes_from_the
                 )?;
                 let on =
                     instance(problem.with_penalty(L2::new(0.01)?), DMatrix::zeros(shape.1, 1))?;
+                let used = Newton::algorithm().prepare(&Newton::default(), &on)?.1.threads();
+                assert_eq!(used, threads, "{shape:?} is too small to be shared");
                 solve(&on, 30).map(|outcome| (outcome.solution, on.problem))
             })?
         };
