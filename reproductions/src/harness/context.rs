@@ -63,6 +63,7 @@ impl<'a> Context<'a> {
 
     /// Those of an experiment's `readings` that this run includes, the nearest first.
     pub fn covered<S: Copy>(&self, readings: &[(Reading, S)]) -> Vec<(Reading, S)> {
+        // Insertion keeps ties in order, and compiles to far less than a sort for each `S`.
         let mut covered = Vec::new();
         for &(reading, choices) in readings.iter().filter(|(reading, _)| self.covers(reading)) {
             let place = covered.partition_point(|it: &(Reading, S)| it.0.kind <= reading.kind);
