@@ -13,6 +13,11 @@ pub(crate) struct Senders<'a> {
 }
 
 impl Senders<'_> {
+    #[inline(always)]
+    fn first_entries<const K: usize>(&self, sender: usize) -> &[f64] {
+        &self.mail[sender * self.length..][..K]
+    }
+
     /// The vectors of a message that begin at the entries `first` + `offsets`, which ascend.
     #[inline(always)]
     fn load<S: Simd, const K: usize>(
@@ -31,8 +36,8 @@ impl Senders<'_> {
 }
 
 trait Sum {
-    /// Entry `j`.
-    fn entry(&self, j: usize) -> f64;
+    /// The first `K` entries.
+    fn entries<const K: usize>(&self) -> [f64; K];
 
     /// The same for the vectors at `place`, as [`Senders::load`] takes it.
     fn vectors<S: Simd, const K: usize>(
@@ -46,12 +51,15 @@ struct Mix<'a>(Senders<'a>, &'a [f64]);
 
 impl Sum for Mix<'_> {
     #[inline(always)]
-    fn entry(&self, j: usize) -> f64 {
-        let Self(Senders { numbers, mail, length }, weights) = *self;
-        numbers
-            .iter()
-            .zip(weights)
-            .fold(0.0, |sum, (i, weight)| sum + weight * mail[i * length + j])
+    fn entries<const K: usize>(&self) -> [f64; K] {
+        let (Self(senders, weights), mut sums) = (self, [0.0; K]);
+        for (&sender, &weight) in senders.numbers.iter().zip(*weights) {
+            let message = senders.first_entries::<K>(sender);
+            for k in 0..K {
+                sums[k] += message[k] * weight;
+            }
+        }
+        sums
     }
 
     #[inline(always)]
@@ -75,10 +83,18 @@ struct Disagreement<'a>(Senders<'a>, usize);
 
 impl Sum for Disagreement<'_> {
     #[inline(always)]
-    fn entry(&self, j: usize) -> f64 {
-        let Self(Senders { numbers, mail, length }, receiver) = *self;
-        let others = numbers.iter().filter(|&&i| i != receiver);
-        others.fold(0.0, |sum, i| sum + (mail[receiver * length + j] - mail[i * length + j]))
+    fn entries<const K: usize>(&self) -> [f64; K] {
+        let (&Self(senders, receiver), mut sums) = (self, [0.0; K]);
+        let own = senders.first_entries::<K>(receiver);
+        for &sender in senders.numbers {
+            if sender != receiver {
+                let message = senders.first_entries::<K>(sender);
+                for k in 0..K {
+                    sums[k] += own[k] - message[k];
+                }
+            }
+        }
+        sums
     }
 
     #[inline(always)]
@@ -121,7 +137,7 @@ fn fill(level: Level, sum: impl Sum, length: usize, out: &mut [f64]) {
         beyond.fill(0.0);
     }
     let Some(last) = out.len().checked_sub(LANES) else {
-        return one_by_one(sum, out);
+        return fill_short(sum, out);
     };
     dispatch!(level, simd => {
         let mut first = 0;
@@ -141,9 +157,21 @@ fn fill(level: Level, sum: impl Sum, length: usize, out: &mut [f64]) {
     });
 }
 
+/// Fewer entries than a vector has. With their number known, they are summed in registers, in one
+/// pass over the senders.
 #[inline(never)]
-fn one_by_one(sum: impl Sum, out: &mut [f64]) {
-    out.iter_mut().enumerate().for_each(|(j, out)| *out = sum.entry(j));
+fn fill_short(sum: impl Sum, out: &mut [f64]) {
+    const { assert!(LANES == 8) };
+    match out.len() {
+        1 => out.copy_from_slice(&sum.entries::<1>()),
+        2 => out.copy_from_slice(&sum.entries::<2>()),
+        3 => out.copy_from_slice(&sum.entries::<3>()),
+        4 => out.copy_from_slice(&sum.entries::<4>()),
+        5 => out.copy_from_slice(&sum.entries::<5>()),
+        6 => out.copy_from_slice(&sum.entries::<6>()),
+        7 => out.copy_from_slice(&sum.entries::<7>()),
+        _ => {}
+    }
 }
 
 #[inline(always)]

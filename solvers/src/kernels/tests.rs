@@ -234,7 +234,7 @@ proptest! {
     }
 
     #[test]
-    fn mixing_gives_the_bits_of_a_plain_loop(numbers in prop::sample::subsequence(vec![0, 1, 2, 3, 4, 5], 1..=6), length in 1..90_usize, wanted in 1..90_usize, seed: u64) {
+    fn mixing_gives_the_bits_of_a_plain_loop(numbers in prop::sample::subsequence(vec![0, 1, 2, 3, 4, 5], 1..=6), length in prop_oneof![1..9_usize, 9..90_usize], wanted in 1..90_usize, seed: u64) {
         let (mail, weights) = (random_matrix(length, 6, seed, "mail"), random_matrix(numbers.len(), 1, seed, "weights"));
         let (senders, receiver) = (Senders { numbers: &numbers, mail: mail.as_slice(), length }, numbers[numbers.len() / 2]);
         let naive = |term: &dyn Fn(usize, usize, f64) -> f64| -> Vec<f64> {
