@@ -17,7 +17,8 @@ pub(super) struct Hosted<'a> {
     /// The length of a point, and the agents of all ranks.
     pub(super) shape: (usize, usize),
     pub(super) layout: Layout,
-    block: Range<usize>,
+    /// Those of this rank.
+    agents: Range<usize>,
     states: Vec<f64>,
     /// Room for every agent's message. Agents publish here while others still read the previous
     /// ones, so a round needs one join, not two.
@@ -39,7 +40,7 @@ impl<'a> Hosted<'a> {
             state[..dimension].copy_from_slice(start.column(agent % start.ncols()).as_slice());
         }
         let (shape, published) = ((dimension, agents), memory::zeros(agents * layout.message));
-        Self { ranks, shape, layout, block, states, published, shares: Vec::new() }
+        Self { ranks, shape, layout, agents: block, states, published, shares: Vec::new() }
     }
 
     pub(super) fn block(&self) -> Block<'_> {
@@ -58,12 +59,12 @@ impl<'a> Hosted<'a> {
 
     /// Splits the agents into at most this many new shares, which have no costs yet.
     pub(super) fn set_threads(&mut self, mover: &dyn Mover, threads: usize) {
-        let agents = self.block.len().max(1);
-        let size = agents.div_ceil(threads.max(1));
+        let count = self.agents.len().max(1);
+        let size = count.div_ceil(threads.max(1));
         let share =
-            |first: usize| mover.share(first..self.block.end.min(first + size), self.layout);
+            |first: usize| mover.share(first..self.agents.end.min(first + size), self.layout);
         self.shares.clear();
-        let firsts = (self.block.start..self.block.start + agents).step_by(size);
+        let firsts = (self.agents.start..self.agents.start + count).step_by(size);
         self.shares = firsts.map(share).collect();
     }
 
@@ -75,7 +76,7 @@ impl<'a> Hosted<'a> {
     /// The time that the slowest agent has computed for since the last call. Collective.
     pub(super) fn take_seconds(&mut self, wire: &Wire) -> f64 {
         let work = self.shares.iter_mut().flat_map(|share| &mut share.work).map(std::mem::take);
-        wire.compute_seconds(self.block.clone(), work, self.ranks)
+        wire.compute_seconds(self.agents.clone(), work, self.ranks)
     }
 
     pub(super) fn threads(&self) -> usize {
@@ -96,7 +97,7 @@ impl<'a> Hosted<'a> {
         mail: &[f64],
         wire: Option<&Wire>,
     ) {
-        let (layout, block) = (self.layout, &self.block);
+        let (layout, block) = (self.layout, &self.agents);
         let common = Common { layout, block, who, round, mail, wire };
         let outgoing =
             &mut self.published[block.start * layout.message..block.end * layout.message];
@@ -106,8 +107,8 @@ impl<'a> Hosted<'a> {
     /// Takes its part of all agents' `states`, publishes their messages, and forgets its costs.
     pub(super) fn restore(&mut self, mover: &dyn Mover, states: &[f64]) {
         let Layout { state, message, .. } = self.layout;
-        self.states.copy_from_slice(&states[self.block.start * state..self.block.end * state]);
-        let messages = self.published[self.block.start * message..].chunks_exact_mut(message);
+        self.states.copy_from_slice(&states[self.agents.start * state..self.agents.end * state]);
+        let messages = self.published[self.agents.start * message..].chunks_exact_mut(message);
         for (state, message) in self.states.chunks_exact(state).zip(messages) {
             mover.publish(state, message);
         }

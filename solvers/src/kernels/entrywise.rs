@@ -52,8 +52,8 @@ pub(super) fn long<const M: usize, const K: usize>(
     });
 }
 
-/// Entry `j` of each vector. This and [`replace`] do not depend on the formula, and so are compiled
-/// once for all of them.
+/// Entry `j` of each vector. This and the other helpers here do not depend on the formula, and so
+/// are compiled once for all of them.
 #[inline(always)]
 pub(super) fn entries<const K: usize>(
     vectors: &[impl Deref<Target = [f64]>; K],
